@@ -1,0 +1,88 @@
+//! Filters as the convolver reads them: partitioned, transformed, and in reading order.
+
+use fearless_simd::dispatch;
+
+use super::fft::{Fft, Strides};
+use super::{Block, HOP, Kernel, STRIP, STRIPS, Strip};
+use crate::FirMatrix;
+
+/// Taps below this are dropped, so that no product in the convolver is ever denormal.
+const FAINTEST_TAP: f32 = 1e-15;
+
+/// The filters from all inputs to `OUTPUTS` outputs, which share each read of the history.
+#[derive(Debug, Clone)]
+pub(crate) struct Filters<const OUTPUTS: usize> {
+    inputs: usize,
+    /// Strip, partition, input.
+    pub(super) strips: Vec<[Strip; OUTPUTS]>,
+}
+
+impl<const OUTPUTS: usize> Filters<OUTPUTS> {
+    pub fn silent(inputs: usize, taps: usize) -> Self {
+        Self { inputs, strips: vec![[Strip::default(); OUTPUTS]; STRIPS * taps.div_ceil(HOP) * inputs] }
+    }
+
+    /// The outputs of a matrix in groups of `OUTPUTS`. The last group is filled up with silence.
+    pub fn split(kernel: Kernel, matrix: &FirMatrix) -> Vec<Self> {
+        let (inputs, taps) = (matrix.inputs(), matrix.taps());
+        let mut loader = Loader::new(kernel, inputs, taps);
+        let mut groups = vec![Self::silent(inputs, taps); matrix.outputs().div_ceil(OUTPUTS)];
+        for (output, filters) in matrix.samples().chunks(inputs * taps).enumerate() {
+            loader.load(&mut groups[output / OUTPUTS], output % OUTPUTS, filters);
+        }
+        groups
+    }
+
+    /// Becomes the weighted sum of other filters of the same shape.
+    pub fn mix<'a>(&mut self, kernel: Kernel, parts: impl Iterator<Item = (&'a Self, f32)>) {
+        let sums = self.strips.as_flattened_mut();
+        sums.fill(Strip::default());
+        for (part, gain) in parts {
+            dispatch!(kernel.level, _ => add_scaled(sums, part.strips.as_flattened(), gain));
+        }
+    }
+}
+
+#[inline(always)]
+fn add_scaled(sums: &mut [Strip], strips: &[Strip], gain: f32) {
+    for (sum, strip) in sums.iter_mut().zip(strips) {
+        for bin in 0..STRIP {
+            sum.re[bin] += gain * strip.re[bin];
+            sum.im[bin] += gain * strip.im[bin];
+        }
+    }
+}
+
+/// Scratch space for turning taps into [`Filters`] without allocating.
+#[derive(Debug)]
+pub(crate) struct Loader {
+    fft: Fft,
+    /// Partition, input.
+    partitions: Vec<Block>,
+}
+
+impl Loader {
+    pub fn new(kernel: Kernel, inputs: usize, taps: usize) -> Self {
+        Self { fft: Fft::new(kernel), partitions: vec![Block::SILENT; taps.div_ceil(HOP) * inputs] }
+    }
+
+    /// Replaces the filters of one output by `taps`, which are ordered by input and tap.
+    pub fn load<const OUTPUTS: usize>(
+        &mut self,
+        filters: &mut Filters<OUTPUTS>,
+        output: usize,
+        taps: &[f32],
+    ) {
+        let inputs = filters.inputs;
+        for (input, filter) in taps.chunks(taps.len() / inputs).enumerate() {
+            for (partition, taps) in filter.chunks(HOP).enumerate() {
+                for (scaled, tap) in self.partitions[partition * inputs + input].iter_mut().zip(taps) {
+                    // The inverse transform's factor is taken out here, once.
+                    *scaled = if tap.abs() < FAINTEST_TAP { 0.0 } else { tap / HOP as f32 };
+                }
+            }
+        }
+        let strides = Strides { channel: OUTPUTS, strip: OUTPUTS * self.partitions.len() };
+        self.fft.forward(&self.partitions, &[], &mut filters.strips.as_flattened_mut()[output..], strides);
+    }
+}

@@ -1,0 +1,72 @@
+//! The one convolver: uniformly partitioned overlap-save with a hop of 64 samples.
+//!
+//! A [`History`] keeps the spectra of the recent input. Any number of [`Filters`] can be applied to
+//! it, which is how the renderers fade between filters without transforming the input twice.
+
+mod fft;
+mod filters;
+mod history;
+mod kernel;
+
+use std::ops::{Deref, DerefMut};
+
+pub(crate) use filters::Filters;
+pub(crate) use history::History;
+pub use kernel::Kernel;
+
+/// Samples from one convolution to the next, whatever the host's block size.
+pub const HOP: usize = 64;
+
+/// Bins in a [`Strip`]: one cache line, and one AVX-512 vector.
+const STRIP: usize = 16;
+const STRIPS: usize = HOP / STRIP;
+
+/// One hop of one channel.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(align(64))]
+pub(crate) struct Block(pub [f32; HOP]);
+
+impl Block {
+    pub const SILENT: Self = Self([0.0; HOP]);
+    /// Rises to one at the hop's last sample, for gains that change within a hop.
+    pub const RAMP: Self = {
+        let (mut ramp, mut sample) = ([0.0; HOP], 0);
+        while sample < HOP {
+            ramp[sample] = (sample + 1) as f32 / HOP as f32;
+            sample += 1;
+        }
+        Self(ramp)
+    };
+
+    /// Adds `other` with a gain that moves evenly from `from` to `to`.
+    #[inline(always)]
+    pub fn add_ramped(&mut self, other: &Self, from: f32, to: f32) {
+        for ((sum, sample), ramp) in self.iter_mut().zip(other.iter()).zip(Self::RAMP.iter()) {
+            *sum += sample * (from + (to - from) * ramp);
+        }
+    }
+}
+
+impl Deref for Block {
+    type Target = [f32; HOP];
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl DerefMut for Block {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}
+
+/// A quarter of a spectrum, with real and imaginary parts apart.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub(crate) struct Strip {
+    re: [f32; STRIP],
+    im: [f32; STRIP],
+}
+
+/// One hop of one output, before its inverse transform.
+pub(crate) type Spectrum = [Strip; STRIPS];

@@ -1,0 +1,84 @@
+//! Filters as a preset stores them: in the time domain.
+
+use crate::{Invalid, MAX_CHANNELS, Resampler, SampleRate, require};
+
+/// The longest filter, in seconds. It bounds what resampling can ask of memory.
+const LONGEST: f64 = 2.0;
+
+/// One FIR filter from each input to each output.
+#[derive(Debug, Clone, PartialEq)]
+pub struct FirMatrix {
+    rate: SampleRate,
+    inputs: usize,
+    outputs: usize,
+    delay: usize,
+    /// Output, input, tap.
+    samples: Vec<f32>,
+}
+
+impl FirMatrix {
+    /// From `samples` ordered by output, input and tap. `delay` is the tap that stands for time
+    /// zero: the filters' share of the latency.
+    pub fn new(
+        rate: SampleRate,
+        inputs: usize,
+        outputs: usize,
+        delay: usize,
+        samples: Vec<f32>,
+    ) -> Result<Self, Invalid> {
+        require!(
+            (1..=MAX_CHANNELS).contains(&inputs) && outputs > 0,
+            "Filters from {inputs} inputs to {outputs} outputs cannot be played."
+        );
+        let taps = samples.len() / inputs / outputs;
+        require!(
+            taps * inputs * outputs == samples.len() && delay < taps && taps <= rate.samples(LONGEST),
+            "The filters' length does not fit their channels, their delay or the limit of {LONGEST} s."
+        );
+        require!(samples.iter().all(|tap| tap.abs() < 1e6), "A filter holds a value that is out of range.");
+        Ok(Self { rate, inputs, outputs, delay, samples })
+    }
+
+    /// The rate at which the filters are sampled.
+    pub fn rate(&self) -> SampleRate {
+        self.rate
+    }
+
+    /// The number of inputs.
+    pub fn inputs(&self) -> usize {
+        self.inputs
+    }
+
+    /// The number of outputs.
+    pub fn outputs(&self) -> usize {
+        self.outputs
+    }
+
+    /// The length of each filter.
+    pub fn taps(&self) -> usize {
+        self.samples.len() / (self.inputs * self.outputs)
+    }
+
+    /// The tap that stands for time zero.
+    pub fn delay(&self) -> usize {
+        self.delay
+    }
+
+    /// All taps, ordered by output, input and tap.
+    pub fn samples(&self) -> &[f32] {
+        &self.samples
+    }
+
+    /// The filter from one input to one output.
+    pub fn filter(&self, output: usize, input: usize) -> &[f32] {
+        let taps = self.taps();
+        &self.samples[(output * self.inputs + input) * taps..][..taps]
+    }
+
+    /// The same frequency responses at another rate, with time zero on a whole tap again.
+    pub fn resampled(&self, rate: SampleRate) -> Self {
+        let resampler = Resampler::new(self.rate, rate, self.taps(), self.delay);
+        let samples = self.samples.chunks(self.taps()).flat_map(|filter| resampler.apply(filter)).collect();
+        Self { rate, delay: resampler.delay(), samples, ..*self }
+    }
+}

@@ -1,0 +1,98 @@
+//! The virtual artificial head: filters(yaw) = Σ gainₖ(yaw) · basisₖ.
+
+mod stage;
+
+pub(crate) use stage::HeadStage;
+
+use crate::{Angle, FirMatrix, Invalid, MicrophoneArray, require};
+
+/// Spatial functions of yaw, tabulated at equal steps around the circle from 0° to the left and
+/// interpolated linearly between them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct YawFunctions {
+    count: usize,
+    /// Step, function.
+    table: Vec<f32>,
+}
+
+impl YawFunctions {
+    /// From a table of `count` gains for each step.
+    pub fn new(count: usize, table: Vec<f32>) -> Result<Self, Invalid> {
+        require!(
+            count > 0 && !table.is_empty() && table.len().is_multiple_of(count),
+            "The table of spatial functions is not whole."
+        );
+        require!(table.iter().all(|gain| gain.abs() < 1e3), "A spatial function is out of range.");
+        Ok(Self { count, table })
+    }
+
+    /// The number of functions.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The gains, ordered by step and function.
+    pub fn table(&self) -> &[f32] {
+        &self.table
+    }
+
+    /// The value of each function at a yaw.
+    pub fn gains(&self, yaw: Angle) -> Vec<f32> {
+        let mut gains = vec![0.0; self.count];
+        self.add_gains(yaw, 1.0, &mut gains);
+        gains
+    }
+
+    fn add_gains(&self, yaw: Angle, weight: f32, gains: &mut [f32]) {
+        for (step, share) in yaw.between_steps(self.table.len() / self.count) {
+            for (gain, value) in gains.iter_mut().zip(&self.table[step * self.count..]) {
+                *gain += weight * share * value;
+            }
+        }
+    }
+}
+
+/// The filters that turn a microphone array into two ears, at any yaw.
+#[derive(Debug, Clone, PartialEq)]
+pub struct HeadFilters {
+    array: MicrophoneArray,
+    functions: YawFunctions,
+    basis: FirMatrix,
+}
+
+impl HeadFilters {
+    /// `basis` has an input for each microphone, and a left and a right output for each function.
+    pub fn new(array: MicrophoneArray, functions: YawFunctions, basis: FirMatrix) -> Result<Self, Invalid> {
+        require!(
+            basis.inputs() == array.positions().len() && basis.outputs() == 2 * functions.count(),
+            "The filters do not match the microphones and the spatial functions."
+        );
+        Ok(Self { array, functions, basis })
+    }
+
+    /// The array that the filters were designed for.
+    pub fn array(&self) -> &MicrophoneArray {
+        &self.array
+    }
+
+    /// The gain of each set of basis filters, by yaw.
+    pub fn functions(&self) -> &YawFunctions {
+        &self.functions
+    }
+
+    /// The basis filters. Output 2k is the left ear of function k, and 2k + 1 the right.
+    pub fn basis(&self) -> &FirMatrix {
+        &self.basis
+    }
+
+    /// The filters at one yaw, ordered by ear, microphone and tap.
+    pub fn at(&self, yaw: Angle) -> Vec<f32> {
+        let mut mixed = vec![0.0; 2 * self.basis.inputs() * self.basis.taps()];
+        for (set, gain) in self.basis.samples().chunks(mixed.len()).zip(self.functions.gains(yaw)) {
+            if gain != 0.0 {
+                mixed.iter_mut().zip(set).for_each(|(sum, tap)| *sum += gain * tap);
+            }
+        }
+        mixed
+    }
+}

@@ -1,0 +1,160 @@
+//! Plays any product in blocks of any size.
+
+mod fixed;
+
+use fearless_simd::dispatch;
+
+use crate::convolver::Block;
+use crate::head::HeadStage;
+use crate::{Controls, FirMatrix, HOP, Kernel, Product, SampleRate};
+use fixed::FixedStage;
+
+/// Input outside this range of magnitudes counts as silence. Below it lie the denormals, which are
+/// slow; above it, NaN, infinity and what would overflow to them.
+const AUDIBLE: std::ops::Range<f32> = 1e-15..1e12;
+
+/// What a product does with one hop.
+pub(crate) trait Stage: Send {
+    fn shape(&self) -> Shape;
+    fn reset(&mut self);
+    fn hop(&mut self, controls: &Controls, inputs: &[Block], outputs: &mut [Block]);
+}
+
+/// The sizes of a [`Stage`]. Times are in samples.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Shape {
+    pub inputs: usize,
+    pub outputs: usize,
+    /// The length of the response to an impulse.
+    pub taps: usize,
+    /// The tap that stands for time zero.
+    pub delay: usize,
+    /// How far the sound trails a steadily moving control.
+    pub control_lag: usize,
+}
+
+impl Shape {
+    pub fn of(matrix: &FirMatrix) -> Self {
+        let (inputs, outputs) = (matrix.inputs(), matrix.outputs());
+        Self { inputs, outputs, taps: matrix.taps(), delay: matrix.delay(), control_lag: 0 }
+    }
+}
+
+/// Plays a preset's filters. Only making and dropping one allocates or frees.
+///
+/// The work is done in hops of [`HOP`] samples, and the controls are read as each hop fills. The
+/// output is therefore the same, to the bit, however the input is cut into blocks.
+pub struct Renderer {
+    stage: Box<dyn Stage>,
+    shape: Shape,
+    kernel: Kernel,
+    inputs: Vec<Block>,
+    outputs: Vec<Block>,
+    /// Samples taken in since the last hop.
+    filled: usize,
+}
+
+impl Renderer {
+    /// Prepares a preset's filters for a sample rate, on the fastest kernel.
+    pub fn new(product: &Product, rate: SampleRate) -> Self {
+        Self::with_kernel(product, rate, Kernel::best())
+    }
+
+    /// The same on a chosen kernel, for tests and benchmarks.
+    pub fn with_kernel(product: &Product, rate: SampleRate, kernel: Kernel) -> Self {
+        match product {
+            Product::Head(filters) => Self::around(HeadStage::new(filters, rate, kernel), kernel),
+        }
+    }
+
+    /// Plays filters that do not depend on a pose.
+    pub fn fixed(matrix: &FirMatrix) -> Self {
+        let kernel = Kernel::best();
+        Self::around(FixedStage::new(matrix, kernel), kernel)
+    }
+
+    fn around(stage: impl Stage + 'static, kernel: Kernel) -> Self {
+        let shape = stage.shape();
+        let (inputs, outputs) = (vec![Block::SILENT; shape.inputs], vec![Block::SILENT; shape.outputs]);
+        Self { stage: Box::new(stage), shape, kernel, inputs, outputs, filled: 0 }
+    }
+
+    /// The number of input channels.
+    pub fn inputs(&self) -> usize {
+        self.shape.inputs
+    }
+
+    /// The number of output channels.
+    pub fn outputs(&self) -> usize {
+        self.shape.outputs
+    }
+
+    /// Samples by which the output is late: one hop, and the filters' delay.
+    pub fn latency(&self) -> usize {
+        HOP + self.shape.delay
+    }
+
+    /// Samples for which output may go on after the input has ended, latency included.
+    pub fn tail(&self) -> usize {
+        HOP + self.shape.taps - 1
+    }
+
+    /// Samples by which the output trails a steadily moving control.
+    pub fn control_lag(&self) -> usize {
+        HOP + self.shape.control_lag
+    }
+
+    /// Forgets all input. The next controls hold at once, with no glide.
+    pub fn reset(&mut self) {
+        self.stage.reset();
+        self.outputs.fill(Block::SILENT);
+        self.filled = 0;
+    }
+
+    /// Renders as many samples as the shortest channel holds. Inputs that are missing count as
+    /// silent, and outputs that the product does not have are silenced.
+    pub fn process<I: AsRef<[f32]>, O: AsMut<[f32]>>(
+        &mut self,
+        controls: &Controls,
+        inputs: &[I],
+        outputs: &mut [O],
+    ) {
+        let input_lengths = inputs.iter().map(|input| input.as_ref().len());
+        let output_lengths = outputs.iter_mut().map(|output| output.as_mut().len());
+        let frames = input_lengths.chain(output_lengths).min().unwrap_or(0);
+        let mut done = 0;
+        while done < frames {
+            let count = (HOP - self.filled).min(frames - done);
+            let (inside, outside) = (self.filled..self.filled + count, done..done + count);
+            for (channel, block) in self.inputs.iter_mut().enumerate() {
+                let input = inputs.get(channel).map(|input| &input.as_ref()[outside.clone()]);
+                block[inside.clone()].copy_from_slice(input.unwrap_or(&Block::SILENT[..count]));
+            }
+            for (channel, output) in outputs.iter_mut().enumerate() {
+                let block = self.outputs.get(channel).unwrap_or(&Block::SILENT);
+                output.as_mut()[outside.clone()].copy_from_slice(&block[inside.clone()]);
+            }
+            done += count;
+            self.filled += count;
+            if self.filled == HOP {
+                self.hop(controls);
+            }
+        }
+    }
+
+    fn hop(&mut self, controls: &Controls) {
+        dispatch!(self.kernel.level, _ => keep_audible(&mut self.inputs));
+        self.stage.hop(controls, &self.inputs, &mut self.outputs);
+        self.filled = 0;
+    }
+}
+
+#[inline(always)]
+fn keep_audible(blocks: &mut [Block]) {
+    for block in blocks {
+        for sample in block.iter_mut() {
+            let size = sample.abs();
+            *sample = if (size >= AUDIBLE.start) & (size < AUDIBLE.end) { *sample } else { 0.0 };
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Head: still, turning and jumping.
+
+use pinna_engine::*;
+use proptest::prelude::*;
+
+use crate::support::*;
+
+/// 36 triangles over the given basis filters.
+fn head(microphones: usize, basis: Vec<f32>) -> Product {
+    let places = (0..microphones).map(|n| Position::new(0.01 * n as f64, 0.0, 0.0)).collect();
+    let triangles = (0..36 * 36).map(|n| f32::from(n / 36 == n % 36)).collect();
+    let (array, functions) = (MicrophoneArray::new(places, None), YawFunctions::new(36, triangles));
+    let basis = FirMatrix::new(RATE, microphones, 72, 0, basis);
+    Product::Head(HeadFilters::new(array.unwrap(), functions.unwrap(), basis.unwrap()).unwrap())
+}
+
+/// One tap from the first microphone: 2 + cos(yaw) to the left ear, 2 + sin(yaw) to the right.
+fn compass() -> Renderer {
+    let ears = |step| Angle::around(step, 36).radians().sin_cos();
+    let basis = (0..36).map(ears).flat_map(|(sin, cos)| [2.0 + cos as f32, 0.0, 2.0 + sin as f32, 0.0]);
+    Renderer::new(&head(2, basis.collect()), RATE)
+}
+
+fn yaw(degrees: f64) -> Controls {
+    Pose::from_yaw(Angle::from_degrees(degrees)).into()
+}
+
+#[test]
+fn every_kernel_equals_direct_convolution_from_the_first_sample() {
+    let (basis, input) = (noise(1, 36, 2 * 24 * 512), noise(2, 24, 1500));
+    let product = head(24, basis.concat());
+    // 33° is three tenths of the way from triangle 3 to triangle 4.
+    let mixed: Vec<f64> =
+        basis[3].iter().zip(&basis[4]).map(|(a, b)| 0.7 * *a as f64 + 0.3 * *b as f64).collect();
+    let wanted = convolve(&mixed, 2, &input);
+    for kernel in Kernel::available() {
+        let got = play(&mut Renderer::with_kernel(&product, RATE, kernel), &input, &[64], |_| yaw(33.0));
+        let error = error_db(&got, &wanted);
+        assert!(error < -100.0, "{} is off by {error} dB", kernel.name());
+    }
+}
+
+#[test]
+fn vector_kernels_equal_the_plain_one_while_turning() {
+    let (product, input) = (head(19, noise(1, 72 * 19, 200).concat()), noise(2, 19, 4000));
+    let turn = |kernel| {
+        play(&mut Renderer::with_kernel(&product, RATE, kernel), &input, &[64], |n| yaw(n as f64 / 9.0))
+    };
+    let plain = turn(Kernel::plain());
+    assert!(Kernel::available().len() > 1, "this processor has no vector kernel to test");
+    for kernel in Kernel::available() {
+        assert!(error_db(&turn(kernel), &plain) < -100.0, "{}", kernel.name());
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(32))]
+
+    #[test]
+    fn block_sizes_do_not_change_a_bit(mut sizes in prop::collection::vec(0..700usize, 1..12)) {
+        sizes.push(1);
+        let (product, input) = (head(5, noise(1, 72 * 5, 150).concat()), noise(2, 5, 3000));
+        // The head jumps at a fixed sample, at which a host would split its block.
+        let render = |sizes: &[usize]| {
+            let mut renderer = Renderer::new(&product, RATE);
+            [(0..1001, 12.0), (1001..3000, -77.0)].map(|(part, degrees)| {
+                let input: Vec<_> = input.iter().map(|channel| channel[part.clone()].to_vec()).collect();
+                play(&mut renderer, &input, sizes, |_| yaw(degrees))
+            })
+        };
+        prop_assert_eq!(render(&sizes), render(&[64]));
+    }
+}
+
+#[test]
+fn a_head_that_has_come_to_rest_sounds_as_if_it_had_never_moved() {
+    let (product, input) = (head(4, noise(1, 72 * 4, 128).concat()), noise(2, 4, 4000));
+    let moved = play(&mut Renderer::new(&product, RATE), &input, &[64], |n| yaw(n.min(1000) as f64 / 8.0));
+    let still = play(&mut Renderer::new(&product, RATE), &input, &[64], |_| yaw(125.0));
+    assert_ne!(moved[0][500], still[0][500]);
+    assert_eq!(moved[0][2000..], still[0][2000..]);
+}
+
+#[test]
+fn turning_through_180_degrees_in_steps_makes_no_click() {
+    let turning = |n: usize| yaw((172.0 + 180.0 * n as f64 / RATE.hertz() + 180.0) % 360.0 - 180.0);
+    for ear in play(&mut compass(), &[tone(1000.0, 5000)], &[512], turning) {
+        let splatter = splatter_db(&ear[300..]);
+        assert!(splatter < -80.0, "{splatter} dB");
+    }
+}
+
+#[test]
+fn a_jump_is_a_smooth_fade_that_passes_no_other_direction() {
+    let jump = |n: usize| yaw(if n < 1900 { 0.0 } else { 180.0 });
+    let splatter = splatter_db(&play(&mut compass(), &[tone(1000.0, 5000)], &[64], jump)[0][300..]);
+    assert!(splatter < -55.0, "{splatter} dB");
+
+    // The right ear's gain is 2 at both ends, and 1 or 3 on either way round.
+    let gains = play(&mut compass(), &[vec![1.0; 5000]], &[64], jump);
+    assert!(gains[1][64..].iter().all(|gain| (gain - 2.0).abs() < 1e-4));
+    assert!((gains[0][4999] - 1.0).abs() < 1e-4);
+}
+
+#[test]
+fn the_sound_trails_a_turn_by_the_control_lag() {
+    let mut renderer = compass();
+    // Each block is given the pose at its end, where the hop reads it.
+    let gains = play(&mut renderer, &[vec![1.0; 4000]], &[64], |n| yaw((n + 64) as f64 / 400.0));
+    let heard = f64::from(gains[1][2999] - 2.0) / 10f64.to_radians().sin() * 4000.0;
+    assert!((3000.0 - heard - renderer.control_lag() as f64).abs() < 1.0, "{heard}");
+}
+
+#[test]
+fn a_reset_forgets_the_input_and_the_yaw() {
+    let (product, input) = (head(3, noise(1, 72 * 3, 200).concat()), noise(2, 3, 1000));
+    let mut renderer = Renderer::new(&product, RATE);
+    play(&mut renderer, &input, &[50], |n| yaw(n as f64));
+    renderer.reset();
+    let fresh = play(&mut Renderer::new(&product, RATE), &input, &[50], |_| yaw(-95.0));
+    assert_eq!(play(&mut renderer, &input, &[50], |_| yaw(-95.0)), fresh);
+}

@@ -1,0 +1,5 @@
+//! The renderers against direct computation.
+
+mod head;
+mod matrix;
+mod support;
