@@ -1,0 +1,37 @@
+//! Values and checks that several commands share.
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use pinna_engine::{Angle, Direction};
+use pinna_formats::same_file;
+
+pub fn number(text: &str) -> Result<f64, String> {
+    let value = text.trim().parse::<f64>().ok().filter(|value| value.is_finite());
+    value.ok_or_else(|| "write a number, such as -12.5".to_owned())
+}
+
+pub fn angle(text: &str) -> Result<Angle, String> {
+    number(text).map(Angle::from_degrees)
+}
+
+/// `AZ,EL`, or an azimuth alone.
+pub fn direction(text: &str) -> Result<Direction, String> {
+    let (azimuth, elevation) = text.split_once(',').unwrap_or((text, "0"));
+    match (number(azimuth), number(elevation)) {
+        (Ok(azimuth), Ok(elevation)) if elevation.abs() <= 90.0 => {
+            Ok(Direction::from_degrees(azimuth, elevation))
+        }
+        _ => Err("write an azimuth and an elevation from -90 to 90, in degrees, such as 30,0".to_owned()),
+    }
+}
+
+/// Refuses an output that would replace one of the command's own inputs.
+pub fn keep_inputs(output: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
+    ensure!(
+        !inputs.into_iter().any(|input| same_file(input.as_ref(), output)),
+        "{} is also an input, and would be lost. Choose another name for the output.",
+        output.display()
+    );
+    Ok(())
+}

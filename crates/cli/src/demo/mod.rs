@@ -1,0 +1,113 @@
+//! `pinna demo`
+
+mod music;
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use pinna_formats::audio::AudioWriter;
+use pinna_formats::write_file;
+
+use crate::terminal::say;
+use crate::{render, simulate};
+use music::{Player, RATE, SECONDS};
+
+/// The head's yaw in degrees at times in seconds: ahead, to the guitar, to the shaker, and round.
+const TURNS: [(f64, f64); 8] = [
+    (0.0, 0.0),
+    (3.0, 0.0),
+    (4.5, 60.0),
+    (6.5, 60.0),
+    (8.5, -80.0),
+    (10.5, -80.0),
+    (16.0, -360.0),
+    (SECONDS, -360.0),
+];
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: &Args) -> Result<()> {
+    let folder = new_folder()?;
+    let players = music::quartet();
+    if let Err(error) = write_files(&folder, &players) {
+        // The folder is ours, made a moment ago. The first error is the one to tell.
+        let _ = fs::remove_dir_all(&folder);
+        return Err(error);
+    }
+    let places: Vec<String> =
+        players.iter().map(|player| format!("{} {}°", player.name, player.azimuth)).collect();
+    let (folder, places) = (folder.display(), places.join(", "));
+    say(format_args!(
+        "Wrote {folder}/ with {SECONDS} seconds of a quartet ({places}; left is positive).
+
+  players.wav        the four players, dry, one in each channel
+  array.wav          what a simulated array of 24 microphones records of them
+  turn.csv           a head's yaw over time
+  head-still.wav     the array through Pinna Head, facing the front
+  head-turning.wav   the same recording while the head turns
+
+Put on headphones and play {folder}/head-turning.wav. Listen for:
+   0 s   the marimba ahead, the guitar on the left, the shaker on the right, the bell behind
+   3 s   the head turns to the guitar, which comes to the middle; the marimba moves right
+   7 s   the head turns to the shaker, and the marimba crosses to the left
+  11 s   the head turns on, all the way round, with no click
+
+These are the ears of a mannequin, so front and back may be unclear. `pinna design` uses your own.
+To try another angle:
+  pinna render {folder}/array.wav -o left.wav --yaw=90"
+    ));
+    Ok(())
+}
+
+/// `pinna-demo`, or the first numbered name that is free.
+fn new_folder() -> Result<PathBuf> {
+    let mut number = 1;
+    loop {
+        let name = if number == 1 { "pinna-demo".to_owned() } else { format!("pinna-demo-{number}") };
+        match fs::create_dir(&name) {
+            Ok(()) => return Ok(name.into()),
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
+            Err(error) => {
+                return Err(anyhow!(
+                    "{name}: The folder cannot be made ({error}). Run the demo somewhere else."
+                ));
+            }
+        }
+    }
+}
+
+/// Uses the commands that a user would, so that each file can be made again by hand.
+fn write_files(folder: &Path, players: &[Player]) -> Result<()> {
+    let channels: Vec<Vec<f32>> = players.iter().map(|player| player.samples.clone()).collect();
+    let mut dry = AudioWriter::create(&folder.join("players.wav"), RATE, channels.len())?;
+    dry.write(&channels, 0..channels[0].len())?;
+    dry.finish()?;
+    write_file(&folder.join("turn.csv"), turning_track().as_bytes())?;
+
+    let sources =
+        players.iter().map(|player| pinna_engine::Direction::from_degrees(player.azimuth, 0.0)).collect();
+    let (inputs, array) = (vec![folder.join("players.wav")], folder.join("array.wav"));
+    simulate::run(&simulate::Args { inputs, output: array.clone(), preset: "golomb-24".into(), sources })?;
+    for (name, track) in [("head-still.wav", None), ("head-turning.wav", Some(folder.join("turn.csv")))] {
+        let (input, output, preset) = (array.clone(), folder.join(name), "golomb-24".into());
+        render::run(&render::Args { input, output, preset, track, ..render::Args::default() })?;
+    }
+    Ok(())
+}
+
+/// Twenty rows a second, each turn starting and ending gently.
+fn turning_track() -> String {
+    let mut table = "time,yaw\n".to_owned();
+    for pair in TURNS.windows(2) {
+        let ((start, from), (end, to)) = (pair[0], pair[1]);
+        let rows = if from == to { 1 } else { (20.0 * (end - start)) as u32 };
+        for share in (0..rows).map(|row| f64::from(row) / f64::from(rows)) {
+            let yaw = from + (to - from) * share * share * (3.0 - 2.0 * share);
+            table += &format!("{:.2},{yaw:.2}\n", start + share * (end - start));
+        }
+    }
+    table
+}

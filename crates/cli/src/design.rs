@@ -1,0 +1,64 @@
+//! `pinna design`
+
+use std::path::PathBuf;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+use pinna_design::Progress;
+use pinna_engine::Preset;
+use pinna_formats::recipe::Recipe;
+use pinna_formats::{PendingFile, preset};
+
+use crate::{args, info, terminal};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The recipe, a TOML file
+    recipe: PathBuf,
+    /// The preset file to write
+    #[arg(short, long)]
+    output: PathBuf,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let started = Instant::now();
+    let recipe = Recipe::read(&args.recipe)?;
+    args::keep_inputs(&args.output, recipe.inputs().iter().chain([&args.recipe]))?;
+    // Opened first, so that a place that cannot be written to costs no waiting.
+    let output = PendingFile::create(&args.output)?;
+    let name = args.output.file_stem().unwrap_or_default().to_string_lossy();
+    let (preset, warnings) = design_with_progress(&recipe, &name)?;
+    output.finish_with(&preset::encode(&preset))?;
+    warnings.iter().for_each(terminal::warn);
+    terminal::say(format_args!(
+        "Wrote {} in {:.1} s.",
+        args.output.display(),
+        started.elapsed().as_secs_f64()
+    ));
+    terminal::say(info::summary(&preset));
+    Ok(())
+}
+
+fn design_with_progress(recipe: &Recipe, name: &str) -> Result<(Preset, Vec<String>)> {
+    let (progress, bar) =
+        (Progress::default(), terminal::progress_bar(format_args!("Designing {name}"), 1000));
+    let outcome = std::thread::scope(|scope| {
+        let (running, finished) = mpsc::channel::<()>();
+        let worker = scope.spawn(|| {
+            let _closes_when_done = running;
+            recipe.design(name, &progress)
+        });
+        while finished.recv_timeout(Duration::from_millis(50)) == Err(mpsc::RecvTimeoutError::Timeout) {
+            bar.set_position((1000.0 * progress.share()) as u64);
+            if terminal::check_interrupt().is_err() {
+                progress.cancel();
+            }
+        }
+        worker
+            .join()
+            .map_err(|_| anyhow!("The design failed on a fault in Pinna. Please report it with the recipe."))
+    });
+    terminal::check_interrupt()?;
+    Ok(outcome??)
+}

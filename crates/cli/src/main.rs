@@ -1,0 +1,53 @@
+//! `pinna`: designs presets, describes them, and renders files through them.
+
+mod args;
+mod demo;
+mod design;
+mod export;
+mod info;
+mod render;
+mod simulate;
+mod stream;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Puts a listener's own ears into a recording, and keeps them there while the head moves.
+#[derive(Parser)]
+#[command(name = "pinna", version, after_help = "New here? Run `pinna demo` and put on headphones.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Make a short scene, record it with a simulated array, and render it with a turning head
+    Demo(demo::Args),
+    /// Design a preset from a recipe
+    Design(design::Args),
+    /// Play a sound file through a preset
+    Render(render::Args),
+    /// Describe a preset, or list the factory presets
+    Info(info::Args),
+    /// Record sound files with a simulated array
+    Simulate(simulate::Args),
+    /// Write a preset in a form that a host can load
+    Export(export::Args),
+}
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    terminal::catch_interrupts();
+    let outcome = match command {
+        Command::Demo(args) => demo::run(&args),
+        Command::Design(args) => design::run(&args),
+        Command::Render(args) => render::run(&args),
+        Command::Info(args) => info::run(&args),
+        Command::Simulate(args) => simulate::run(&args),
+        Command::Export(args) => export::run(&args),
+    };
+    outcome.map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS)
+}

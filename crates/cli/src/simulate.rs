@@ -1,0 +1,67 @@
+//! `pinna simulate`
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use pinna_design::recording_filters;
+use pinna_engine::{Controls, Direction, MAX_CHANNELS, Product, Renderer};
+use pinna_formats::audio::AudioReader;
+use pinna_formats::preset;
+
+use crate::args;
+use crate::stream::Job;
+use crate::terminal::{counted, warn};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Sound files; each of their channels is one source
+    #[arg(required = true)]
+    pub inputs: Vec<PathBuf>,
+    /// The WAV file to write, with a channel for each microphone
+    #[arg(short, long)]
+    pub output: PathBuf,
+    /// The preset whose array to simulate: a file, or the name of a factory preset
+    #[arg(long, default_value = "golomb-24")]
+    pub preset: PathBuf,
+    /// A source's direction in degrees, once for each channel; azimuth grows to the left
+    #[arg(long = "source", value_name = "AZ,EL", value_parser = args::direction, allow_hyphen_values = true)]
+    pub sources: Vec<Direction>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    args::keep_inputs(&args.output, args.inputs.iter().chain([&args.preset]))?;
+    let Product::Head(head) = preset::open(&args.preset)?.product;
+    let mut readers =
+        args.inputs.iter().map(|path| AudioReader::open(path)).collect::<Result<Vec<_>, _>>()?;
+    let rate = readers[0].rate();
+    for (reader, path) in readers.iter().zip(&args.inputs) {
+        let (this, first) = (path.display(), args.inputs[0].display());
+        ensure!(
+            reader.rate() == rate,
+            "{this} is at {}, but {first} is at {rate}. Convert them to one rate.",
+            reader.rate()
+        );
+        reader.warning().into_iter().for_each(warn);
+    }
+    let channels: usize = readers.iter().map(AudioReader::channels).sum();
+    let names = args.inputs.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ");
+    ensure!(channels <= MAX_CHANNELS, "{names}: That is {channels} sources. Use at most {MAX_CHANNELS}.");
+    ensure!(
+        args.sources.len() == channels,
+        "{names}: That is {} for {}. Give --source=AZ,EL once for each channel.",
+        counted(args.sources.len(), "direction"),
+        counted(channels, "channel")
+    );
+
+    let renderer = Renderer::fixed(&recording_filters(head.array(), &args.sources, rate)?);
+    let frames = readers.iter().map(AudioReader::frames).max().unwrap_or(0);
+    let read = |mut buffers: &mut [Vec<f32>]| {
+        for reader in &mut readers {
+            let (own, rest) = buffers.split_at_mut(reader.channels());
+            reader.read(own)?;
+            buffers = rest;
+        }
+        Ok(())
+    };
+    Job { renderer, rate, frames, tail: false, output: &args.output }.run(read, |_| Controls::default())
+}

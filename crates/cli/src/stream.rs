@@ -1,0 +1,71 @@
+//! Runs sound through a renderer and into a file, in constant memory.
+
+use std::path::Path;
+
+use anyhow::Result;
+use pinna_engine::{Controls, HOP, Renderer, SampleRate};
+use pinna_formats::audio::AudioWriter;
+
+use crate::terminal;
+
+/// Frames in a block: enough to make few system calls, few enough to stay in the cache.
+const BLOCK: usize = 16 * HOP;
+
+/// One file to render.
+pub struct Job<'a> {
+    pub renderer: Renderer,
+    pub rate: SampleRate,
+    /// The length of the input.
+    pub frames: u64,
+    /// Whether to go on until the filters have rung out.
+    pub tail: bool,
+    pub output: &'a Path,
+}
+
+impl Job<'_> {
+    /// `read` fills a buffer for each input, with silence past the end. `controls` gives the
+    /// controls at a time of the output, in seconds. The renderer's latency is taken out.
+    pub fn run(
+        mut self,
+        mut read: impl FnMut(&mut [Vec<f32>]) -> Result<()>,
+        controls: impl Fn(f64) -> Controls,
+    ) -> Result<()> {
+        let renderer = &mut self.renderer;
+        let first = renderer.latency() as u64;
+        let end = self.frames + if self.tail { renderer.tail() as u64 } else { first };
+        // Controls are read ahead by as much as the sound trails them.
+        let lead = renderer.control_lag() as f64 - first as f64;
+        let mut writer = AudioWriter::create(self.output, self.rate, renderer.outputs())?;
+        let mut inputs = vec![vec![0.0; BLOCK]; renderer.inputs()];
+        let mut outputs = vec![vec![0.0; BLOCK]; renderer.outputs()];
+        let bar = terminal::progress_bar(format_args!("Rendering {}", self.output.display()), end);
+        let mut peak = 0.0f32;
+        for start in (0..end).step_by(BLOCK) {
+            terminal::check_interrupt()?;
+            read(&mut inputs)?;
+            for hop in (0..BLOCK).step_by(HOP) {
+                let seconds = ((start + (hop + HOP) as u64) as f64 + lead) / self.rate.hertz();
+                let from: Vec<_> = inputs.iter().map(|input| &input[hop..hop + HOP]).collect();
+                let mut to: Vec<_> = outputs.iter_mut().map(|output| &mut output[hop..hop + HOP]).collect();
+                renderer.process(&controls(seconds), &from, &mut to);
+            }
+            let [from, to] = [first, end].map(|frame| frame.saturating_sub(start).min(BLOCK as u64) as usize);
+            peak = outputs
+                .iter()
+                .flat_map(|output| &output[from..to])
+                .fold(peak, |most, sample| most.max(sample.abs()));
+            writer.write(&outputs, from..to)?;
+            bar.set_position(start);
+        }
+        writer.finish()?;
+        drop(bar);
+        if peak > 1.0 {
+            terminal::warn(format_args!(
+                "{} peaks at +{:.1} dBFS. The file keeps that unclipped, but turn it down before playing it.",
+                self.output.display(),
+                20.0 * peak.log10()
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,64 @@
+//! What the user sees and can interrupt. Results go to standard output, the rest to standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use anyhow::{Result, ensure};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// The exit code that shells expect after Ctrl-C.
+const INTERRUPTED_CODE: u8 = 130;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Turns Ctrl-C into an error at the next check, so that unfinished files are removed on the way
+/// out. A second Ctrl-C ends the program at once.
+pub fn catch_interrupts() {
+    // Without a handler, Ctrl-C still works and only leaves a hidden draft behind.
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Relaxed) {
+            std::process::exit(INTERRUPTED_CODE.into());
+        }
+    });
+}
+
+pub fn check_interrupt() -> Result<()> {
+    ensure!(!INTERRUPTED.load(Relaxed), "Interrupted. No unfinished file was kept.");
+    Ok(())
+}
+
+/// Text from a user's file may hold escape codes, which a terminal would obey.
+fn printable(text: impl Display) -> String {
+    text.to_string()
+        .chars()
+        .map(|c| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{fffd}' } else { c })
+        .collect()
+}
+
+/// Prints a result. A reader that has gone away, like `head`, is no error.
+pub fn say(text: impl Display) {
+    let _ = writeln!(std::io::stdout(), "{}", printable(text));
+}
+
+pub fn warn(text: impl Display) {
+    let _ = writeln!(std::io::stderr(), "warning: {}", printable(text));
+}
+
+pub fn fail(error: &anyhow::Error) -> ExitCode {
+    let _ = writeln!(std::io::stderr(), "error: {}", printable(error));
+    if INTERRUPTED.load(Relaxed) { INTERRUPTED_CODE.into() } else { ExitCode::FAILURE }
+}
+
+/// A bar that shows only on a terminal, and goes when it is dropped.
+pub fn progress_bar(doing: impl Display, steps: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {bar:30} {percent:>3}%  {eta} left");
+    let bar = ProgressBar::new(steps).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    bar.with_message(printable(doing)).with_finish(ProgressFinish::AndClear)
+}
+
+/// "1 channel", "2 channels".
+pub fn counted(count: usize, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}

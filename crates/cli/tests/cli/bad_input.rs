@@ -1,0 +1,77 @@
+//! One clear error, a non-zero exit, and no file touched.
+
+use crate::support::*;
+
+#[test]
+fn bad_input_gets_one_clear_error_and_changes_no_file() {
+    let desk = Desk::new();
+    desk.write_wav("take.wav", 48_000, &noise(24, 500));
+    desk.write_wav("eigen.wav", 48_000, &noise(32, 500));
+    desk.write_wav("mono.wav", 44_100, &noise(1, 500));
+    desk.write("cut.wav", &std::fs::read(desk.path("take.wav")).unwrap()[..9000]);
+    desk.write("cut.pinna", &include_bytes!("../../../../presets/em32.pinna")[..100_000]);
+    desk.write("typo.toml", "kind = 'head'\ntap = 512");
+    desk.write("twins.toml", "kind = 'head'\n[array]\ngeometry = 'twins.csv'");
+    desk.write("twins.csv", "x,y,z\n0,0,0\n0.1,0,0\n0,0,0");
+    desk.write("escape.csv", "time,yaw\n0,1\n1,\u{1b}[2J");
+    desk.write("old", "an earlier result");
+    let before = desk.files();
+    for (line, parts) in [
+        ("render missing.wav -o old", &["missing.wav", "no such file"][..]),
+        ("render cut.wav -o old", &["cut.wav", "cut short"]),
+        ("render typo.toml -o old", &["typo.toml", "not a WAV"]),
+        ("render . -o old", &["folder"]),
+        (
+            "render eigen.wav -o old",
+            &["eigen.wav has 32 channels, but golomb-24 expects 24. Try --preset em32"],
+        ),
+        ("render mono.wav -o old --preset em32", &["1 channel,", "pinna design"]),
+        ("render take.wav -o old --preset cut.pinna", &["cut.pinna", "cut short"]),
+        ("render take.wav -o old --track escape.csv", &["escape.csv", "Line 3"]),
+        ("render take.wav -o ./take.wav", &["also an input"]),
+        ("render take.wav -o nowhere/out.wav", &["nowhere/out.wav", "folder does not exist"]),
+        ("render take.wav -o .", &["folder"]),
+        ("design typo.toml -o old", &["typo.toml", "`taps`"]),
+        ("design twins.toml -o old", &["twins.csv", "1 and 3", "same place"]),
+        ("design twins.toml -o twins.csv", &["also an input"]),
+        ("simulate mono.wav -o old", &["mono.wav", "--source"]),
+        ("simulate mono.wav take.wav -o old", &["take.wav is at 48 kHz", "44.1 kHz"]),
+        ("export em32 -o old", &[".vstpreset"]),
+        ("info take.wav", &["take.wav", "not a Pinna preset"]),
+    ] {
+        let output = desk.attempt(line);
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.code() == Some(1) && output.stdout.is_empty(), "{line}");
+        assert!(
+            said.starts_with("error: ") && said.lines().count() == 1 && !said.contains('\u{1b}'),
+            "{line}: {said}"
+        );
+        assert!(parts.iter().all(|part| said.contains(part)), "{line}: {said}");
+        assert!(desk.files() == before, "{line} changed a file");
+    }
+    assert!(!desk.attempt("render take.wav -o old --yaw nan").status.success());
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_leaves_the_earlier_file_and_no_draft() {
+    let desk = Desk::new();
+    desk.write("slow.toml", "kind = 'head'\ntaps = 2048");
+    desk.write("old", "an earlier result");
+    let before = desk.files();
+    let mut child =
+        desk.command("design slow.toml -o old").stderr(std::process::Stdio::null()).spawn().unwrap();
+    while desk.files().len() == before.len() && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    assert!(
+        std::process::Command::new("sh")
+            .arg("-c")
+            .arg(format!("kill -INT {}", child.id()))
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert!(desk.files() == before);
+}

@@ -1,0 +1,98 @@
+//! From a recipe to two ears.
+
+use crate::support::*;
+
+#[test]
+fn a_source_on_the_left_reaches_the_left_ear_first_and_in_time_at_any_rate() {
+    let desk = Desk::new();
+    for (preset, rate) in [("golomb-24", 48_000), ("em32", 44_100), ("zylia-zm1", 96_000)] {
+        desk.write_wav("bump.wav", rate, &[bump(2000, rate as f32 / 3000.0, 4001)]);
+        desk.run(&format!("simulate bump.wav --source 90,0 --preset {preset} -o take.wav"));
+        desk.run(&format!("render take.wav --preset {preset} -o ears.wav"));
+        let ears = desk.read_wav("ears.wav");
+        assert_eq!((ears.len(), ears[0].len()), (2, 4001));
+        // A head's radius is 0.25 ms, and the way round it takes some 0.7 ms.
+        let [left, right] = [0, 1].map(|ear| 1000.0 * (peak_at(&ears[ear]) - 2000) as f32 / rate as f32);
+        assert!(
+            (-0.5..-0.2).contains(&left) && (0.55..0.9).contains(&(right - left)),
+            "{preset}: {left} and {right} ms"
+        );
+    }
+}
+
+#[test]
+fn a_simulated_array_hears_each_source_with_the_delays_of_its_geometry() {
+    let desk = Desk::new();
+    // 0.1715 m is 24 samples.
+    desk.write("pair.csv", "x,y,z\n0,0.08575,0\n0,-0.08575,0");
+    desk.write("pair.toml", "kind = 'head'\ntaps = 128\n[array]\ngeometry = 'pair.csv'");
+    let printed = desk.run("design pair.toml -o pair.pinna");
+    assert!(
+        printed.contains("2 microphones") && printed.contains("Level error") && printed.lines().count() < 12,
+        "{printed}"
+    );
+    desk.write_wav("a.wav", 48_000, &[bump(300, 4.0, 600)]);
+    desk.write_wav("b.wav", 48_000, &[bump(900, 4.0, 1200)]);
+    desk.run("simulate a.wav b.wav --source=-90,0 --source=90,60 --preset pair.pinna -o take.wav");
+    for (microphone, arrivals) in desk.read_wav("take.wav").iter().zip([[312, 894], [288, 906]]) {
+        let [a, b] = arrivals.map(|frame| bump(frame, 4.0, 1200));
+        assert!((0..1200).all(|n| (microphone[n] - a[n] - b[n]).abs() < 1e-4));
+    }
+}
+
+#[test]
+fn a_track_turns_the_head_at_its_own_times_and_adds_to_the_yaw_flag() {
+    let desk = Desk::new();
+    desk.write_wav("noise.wav", 48_000, &noise(1, 24_000));
+    desk.write("jump.csv", "time,yaw\n0.25,100\n0.25,-20");
+    desk.run("simulate noise.wav --source 0 -o take.wav");
+    desk.run("render take.wav --track jump.csv --yaw -40 -o turning.wav");
+    desk.run("render take.wav --yaw 60 -o left.wav");
+    desk.run("render take.wav --yaw -60 -o right.wav");
+    let [turning, left, right] = ["turning.wav", "left.wav", "right.wav"].map(|name| desk.read_wav(name));
+    assert!(balance_db(&left, 0..24_000) < -6.0 && balance_db(&right, 0..24_000) > 6.0);
+    let near = |other: &Audio, frame: usize| (turning[0][frame] - other[0][frame]).abs() < 1e-5;
+    assert!((0..11_500).all(|frame| near(&left, frame)) && (12_500..24_000).all(|frame| near(&right, frame)));
+}
+
+#[test]
+fn the_tail_continues_the_same_sound_and_an_empty_file_stays_empty() {
+    let desk = Desk::new();
+    desk.write_wav("take.wav", 48_000, &noise(24, 1024));
+    desk.run("render take.wav -o cut.wav");
+    desk.run("render take.wav -o whole.wav --tail");
+    let (cut, whole) = (desk.read_wav("cut.wav"), desk.read_wav("whole.wav"));
+    assert_eq!((&whole[0][..1024], whole[0].len()), (&cut[0][..], 1024 + 511 - 128));
+    desk.write_wav("empty.wav", 48_000, &noise(24, 0));
+    desk.run("render empty.wav -o nothing.wav");
+    assert_eq!(desk.read_wav("nothing.wav"), [[0.0; 0]; 2]);
+}
+
+#[test]
+fn info_lists_the_factory_presets_and_describes_one() {
+    let desk = Desk::new();
+    assert!(["golomb-24", "em32", "zylia-zm1"].iter().all(|name| desk.run("info").contains(name)));
+    let printed = desk.run("info em32");
+    assert!(
+        ["32 microphones", "42 mm", "192 samples", "Gardner", "kind = \"head\""]
+            .iter()
+            .all(|part| printed.contains(part))
+    );
+}
+
+#[test]
+fn the_demo_writes_what_it_says_to_a_new_folder_and_the_scene_turns() {
+    let desk = Desk::new();
+    std::fs::create_dir(desk.path("pinna-demo")).unwrap();
+    let printed = desk.run("demo");
+    assert_eq!(std::fs::read_dir(desk.path("pinna-demo")).unwrap().count(), 0);
+    for entry in std::fs::read_dir(desk.path("pinna-demo-2")).unwrap() {
+        assert!(printed.contains(entry.unwrap().file_name().to_str().unwrap()));
+    }
+    let [still, turning] =
+        ["still", "turning"].map(|name| desk.read_wav(&format!("pinna-demo-2/head-{name}.wav")));
+    assert!((-30.0..-14.0).contains(&level_db(&turning[0])), "{}", level_db(&turning[0]));
+    assert_eq!(still[0][..140_000], turning[0][..140_000]);
+    // Facing the shaker on the right puts the three others on the left or behind.
+    assert!(balance_db(&turning, 410_000..500_000) > 1.0 && balance_db(&turning, 220_000..310_000) < -1.0);
+}

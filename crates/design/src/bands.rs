@@ -1,0 +1,52 @@
+//! Auditory bands, on the ERB scale of Glasberg and Moore.
+
+use std::ops::Range;
+
+use crate::spectrum::Bins;
+
+/// The equivalent rectangular bandwidth of the auditory filter at a frequency, in hertz.
+pub(crate) fn erb_width(hertz: f64) -> f64 {
+    24.7 * (1.0 + 0.00437 * hertz)
+}
+
+/// The bins of one auditory filter.
+#[derive(Debug, Clone)]
+pub(crate) struct Band {
+    pub centre: f64,
+    pub bins: Range<usize>,
+}
+
+impl Band {
+    /// The bins within half an ERB of a frequency, or at least the nearest one.
+    pub fn around(centre: f64, bins: &Bins) -> Self {
+        let (reach, spacing, nearest) = (erb_width(centre) / 2.0, bins.hertz(1), bins.nearest(centre));
+        let first = (((centre - reach) / spacing).ceil() as usize).min(nearest);
+        let last = (((centre + reach) / spacing) as usize).clamp(nearest, bins.count() - 1);
+        Self { centre, bins: first..last + 1 }
+    }
+
+    /// ERB-wide bands that overlap by half, as far as the sample rate allows.
+    pub fn series(hertz: Range<f64>, bins: &Bins) -> Vec<Self> {
+        let first = 21.4 * (1.0 + 0.00437 * hertz.start).log10();
+        (0..)
+            .map(|step| (10f64.powf((first + 0.5 * f64::from(step)) / 21.4) - 1.0) / 0.00437)
+            .take_while(|centre| *centre < hertz.end.min(0.45 * bins.rate().hertz()))
+            .map(|centre| Self::around(centre, bins))
+            .collect()
+    }
+
+    /// The mean of `value` over the band's bins.
+    pub fn mean(&self, value: impl Fn(usize) -> f32) -> f64 {
+        self.bins.clone().map(|bin| f64::from(value(bin))).sum::<f64>() / self.bins.len() as f64
+    }
+}
+
+/// A ratio of powers in decibels.
+pub(crate) fn decibels(power: f64) -> f64 {
+    10.0 * (power + 1e-30).log10()
+}
+
+/// Decibels as a ratio of powers.
+pub(crate) fn power_ratio(decibels: f64) -> f64 {
+    10f64.powf(decibels / 10.0)
+}

@@ -1,0 +1,47 @@
+//! The sound field at one frequency, as the fit needs it.
+
+use num_complex::Complex32;
+
+use super::targets::STEPS;
+use crate::lanes::{Lanes, Reals, adjoint, inner, multiply};
+
+pub(super) struct Field {
+    /// Source by microphone.
+    pub steering: Vec<Complex32>,
+    /// Its conjugate transpose.
+    pub adjoint: Vec<Complex32>,
+    pub horizon: Horizon,
+}
+
+impl Field {
+    pub fn new(steering: Vec<Complex32>, microphones: usize) -> Self {
+        let horizon = Horizon::new(&steering[..STEPS * microphones], microphones);
+        Self { adjoint: adjoint(&steering, microphones), steering, horizon }
+    }
+}
+
+/// The covariance of the microphones for sound from all around the horizon: Qₘ in equation 13 of
+/// Rasumow and others, "Regularization Approaches for Synthesizing HRTF Directivity Patterns".
+pub(super) struct Horizon(Vec<Complex32>);
+
+impl Horizon {
+    pub fn new(steering: &[Complex32], microphones: usize) -> Self {
+        let mut covariance = vec![Complex32::ZERO; microphones * microphones];
+        let share = microphones as f32 / steering.len() as f32;
+        for source in steering.chunks(microphones) {
+            for (row, value) in covariance.chunks_mut(microphones).zip(source) {
+                let factor = value.conj() * share;
+                row.iter_mut().zip(source).for_each(|(sum, other)| *sum += factor * other);
+            }
+        }
+        Self(covariance)
+    }
+
+    /// The power that weights pass of sound from the horizon, and of the microphones' own noise.
+    /// Their ratio is the mean white noise gain, the paper's equation 12.
+    pub fn powers(&self, weights: &[Lanes]) -> (Reals, Reals) {
+        let mut product = weights.to_vec();
+        multiply(&self.0, weights, &mut product);
+        (inner(weights, &product), inner(weights, weights))
+    }
+}

@@ -1,0 +1,165 @@
+//! From weights at each bin to FIR filters that still keep the floor on the white noise gain.
+//!
+//! Cutting filters to length smears neighbouring bins together, and so does mixing yaws. A quiet
+//! band can inherit the noise of a loud one. So the finished filters are measured, between the
+//! bins too, and the weights behind any band that falls short are loaded a little more.
+
+use pinna_engine::{FirMatrix, Invalid};
+use rayon::prelude::*;
+
+use super::field::Horizon;
+use super::solver::Solver;
+use super::yaws::BasisBin;
+use super::{FITTING_SHARE, Problem};
+use crate::Progress;
+use crate::bands::{Band, decibels};
+use crate::lanes::{LANES, Reals, each, multiply};
+use crate::measures::JUDGED;
+use crate::spectrum::{Bins, Spectrum, tapered_window};
+
+const ROUNDS: usize = 10;
+/// A band that falls short is raised by 0.05 dB more than it lacks, and by at most 3 dB in a round.
+const MARGIN: f32 = 1.012;
+const LARGEST_STEP: f32 = 2.0;
+/// The window spreads each bin over about this many on each side.
+const SPREAD: usize = 3;
+
+/// The worst band, over both ears and all yaws.
+pub(super) struct Weakest {
+    pub wng_db: f64,
+    pub hertz: f64,
+}
+
+pub(super) fn filters(
+    problem: &Problem,
+    mut basis: Vec<BasisBin>,
+    progress: &Progress,
+) -> Result<(FirMatrix, Weakest), Invalid> {
+    let meter = Meter::new(problem);
+    let mut round = 0;
+    loop {
+        progress.reach(FITTING_SHARE + (1.0 - FITTING_SHARE) * round as f64 / (ROUNDS + 2) as f64)?;
+        let filters = windowed(problem, &basis)?;
+        let gains = meter.read(problem, &filters);
+        let least = |band: &Vec<Reals>| band.as_flattened().iter().copied().fold(f32::MAX, f32::min);
+        let bands = gains.iter().map(least).zip(&meter.bands).min_by(|a, b| a.0.total_cmp(&b.0));
+        let (gain, hertz) = bands.map_or((f32::MAX, 0.0), |(gain, band)| (gain, band.centre));
+        round += 1;
+        if gain >= problem.wng_floor || round == ROUNDS {
+            return Ok((filters, Weakest { wng_db: decibels(gain.into()), hertz }));
+        }
+        let lacks = shortfalls(problem, &meter, &gains, round);
+        basis.par_iter_mut().zip(lacks).enumerate().for_each(|(bin, (weights, lacks))| {
+            if lacks.as_flattened().iter().any(|lack| *lack > 1.0) {
+                *weights = calmed(problem, bin, weights, &lacks);
+            }
+        });
+    }
+}
+
+/// Time zero is a quarter of the way in, since the responses ring longer after it than before.
+fn windowed(problem: &Problem, basis: &[BasisBin]) -> Result<FirMatrix, Invalid> {
+    let (taps, delay) = (problem.taps, problem.taps / 4);
+    let window = tapered_window(taps, delay / 2, (taps - delay) / 2);
+    let filter =
+        |index: usize| problem.bins.filter(basis.iter().map(|bin| bin[index]).collect(), delay, &window);
+    let samples = (0..basis[0].len()).into_par_iter().flat_map_iter(filter).collect();
+    FirMatrix::new(
+        problem.bins.rate(),
+        problem.microphones,
+        basis[0].len() / problem.microphones,
+        delay,
+        samples,
+    )
+}
+
+/// For each bin of the fit and each group: the factor by which its white noise gain must rise.
+/// Later rounds ask for more, because what is left by then responds only in part.
+fn shortfalls(problem: &Problem, meter: &Meter, gains: &[Vec<Reals>], round: usize) -> Vec<Vec<Reals>> {
+    let mut lacks = vec![vec![[1.0f32; LANES]; problem.yaws.groups()]; problem.bins.count()];
+    for (band, gains) in meter.bands.iter().zip(gains) {
+        let reach = Band::around(band.centre, &problem.bins).bins;
+        for lacks in lacks.iter_mut().take(reach.end + SPREAD).skip(reach.start.saturating_sub(SPREAD)) {
+            for (lack, gain) in lacks.as_flattened_mut().iter_mut().zip(gains.as_flattened()) {
+                if *gain < problem.wng_floor {
+                    *lack = lack
+                        .max((MARGIN * problem.wng_floor / gain).powi(round.div_ceil(2) as i32))
+                        .min(LARGEST_STEP);
+                }
+            }
+        }
+    }
+    lacks
+}
+
+/// The weights with a higher white noise gain that come nearest to the same sound, at the same power.
+fn calmed(problem: &Problem, bin: usize, basis: &BasisBin, lacks: &[Reals]) -> BasisBin {
+    let (field, shares) = (problem.field(bin), &problem.targets.shares);
+    let importance: Vec<Reals> = shares.iter().map(|share| [*share; LANES]).collect();
+    let mut solver = Solver::new(problem.microphones, shares.len());
+    solver.weigh(&field, &importance);
+    let mut groups = problem.yaws.expand(basis);
+    for (weights, lack) in groups.iter_mut().zip(lacks) {
+        let (signal, noise) = field.horizon.powers(weights);
+        let floor = each(|l| if lack[l] > 1.0 { lack[l] * signal[l] / noise[l] } else { 0.0 });
+        let mut goals = vec![Default::default(); shares.len()];
+        multiply(&field.steering, weights, &mut goals);
+        goals.iter_mut().zip(&importance).for_each(|(goal, importance)| *goal = goal.scaled(importance));
+        solver.fit(&field, &goals, Some(&floor), weights);
+        let left = field.horizon.powers(weights).0;
+        let gain = each(|l| (signal[l] / left[l].max(1e-30)).sqrt());
+        weights.iter_mut().for_each(|weight| *weight = weight.scaled(&gain));
+    }
+    problem.yaws.project(groups.iter().map(Vec::as_slice))
+}
+
+/// Measures the mean white noise gain of finished filters in auditory bands.
+struct Meter {
+    bins: Bins,
+    bands: Vec<Band>,
+    /// The bins that are read: all in the bass, and some thirty in each band higher up.
+    probes: Vec<(usize, Horizon)>,
+}
+
+impl Meter {
+    fn new(problem: &Problem) -> Self {
+        let bins = problem.measuring_bins();
+        let bands = Band::series(JUDGED, &bins);
+        let (first, end) = (bands[0].bins.start, bands[bands.len() - 1].bins.end);
+        let chosen =
+            std::iter::successors(Some(first), |bin| Some(bin + 1 + bin / 300)).take_while(|bin| *bin < end);
+        let probe =
+            |bin: usize| (bin, Horizon::new(&problem.horizon.at(bins.hertz(bin)), problem.microphones));
+        let probes = chosen.collect::<Vec<_>>().into_par_iter().map(probe).collect();
+        Self { bins, bands, probes }
+    }
+
+    /// For each band and each group of problems, as a ratio of powers.
+    fn read(&self, problem: &Problem, filters: &FirMatrix) -> Vec<Vec<Reals>> {
+        let probed = |taps: &[f32]| -> Spectrum {
+            let spectrum = self.bins.spectrum(taps);
+            self.probes.iter().map(|(bin, _)| spectrum[*bin]).collect()
+        };
+        let spectra: Vec<Spectrum> = filters.samples().par_chunks(filters.taps()).map(probed).collect();
+        let powers: Vec<Vec<(Reals, Reals)>> = (self.probes.par_iter().enumerate())
+            .map(|(probe, (_, horizon))| {
+                let basis: BasisBin = spectra.iter().map(|spectrum| spectrum[probe]).collect();
+                problem.yaws.expand(&basis).iter().map(|weights| horizon.powers(weights)).collect()
+            })
+            .collect();
+        let gains = |band: &Band| {
+            let [first, end] =
+                [band.bins.start, band.bins.end].map(|edge| self.probes.partition_point(|p| p.0 < edge));
+            let gain = |group: usize, lane: usize| {
+                let sum = |(signal, noise): (f32, f32), at: &Vec<(Reals, Reals)>| {
+                    (signal + at[group].0[lane], noise + at[group].1[lane])
+                };
+                // A band that the head leaves silent has no noise to amplify either.
+                let (signal, noise) = powers[first..end].iter().fold((1e-28, 1e-30), sum);
+                signal / noise
+            };
+            (0..problem.yaws.groups()).map(|group| each(|lane| gain(group, lane))).collect()
+        };
+        self.bands.iter().map(gains).collect()
+    }
+}

@@ -1,0 +1,116 @@
+//! The directions that a head is fitted to, and what each ear should hear from them at each yaw.
+
+use num_complex::Complex32;
+use pinna_engine::{Angle, Direction};
+use rayon::prelude::*;
+
+use crate::bands::Band;
+use crate::hrtf::Hrtf;
+use crate::spectrum::{Bins, Spectrum};
+
+/// Azimuths of sources and yaws of the head are all multiples of one step, 2.5°, so that a turn
+/// of the head is a shift in a table. Coarser steps let an array of 20 cm fit the steps alone.
+pub(super) const STEPS: usize = 144;
+/// Sources off the horizon lie on rings at these elevations, above and below, in degrees.
+const RINGS: [f64; 9] = [5.0, 10.0, 16.0, 22.0, 30.0, 40.0, 52.0, 65.0, 80.0];
+/// About how many sources lie off the horizon.
+const OFF_HORIZON: f64 = 400.0;
+
+/// A source in the room.
+struct Source {
+    /// An index into [`elevations`].
+    ring: usize,
+    step: usize,
+}
+
+pub(super) struct Targets {
+    sources: Vec<Source>,
+    /// Each source's share of the fit. They sum to one.
+    pub shares: Vec<f32>,
+    /// Ring, step, ear, bin.
+    table: Vec<[Spectrum; 2]>,
+    /// The same, as power averaged over an auditory band around each bin.
+    smooth: Vec<[Vec<f32>; 2]>,
+}
+
+/// The horizon, then the rings above it and below it.
+fn elevations() -> Vec<f64> {
+    [0.0].into_iter().chain(RINGS).chain(RINGS.map(|elevation| -elevation)).collect()
+}
+
+impl Targets {
+    /// The first [`STEPS`] sources are the horizon, which gets `horizon_share` of the weight. The
+    /// others are densest near it, where most sound comes from, and have about equal shares.
+    pub fn new(hrtf: &Hrtf, bins: &Bins, horizon_share: f64) -> Self {
+        let importance = |ring: usize| {
+            let below = if ring == 0 { 0.0 } else { (RINGS[ring - 1] + RINGS[ring]) / 2.0 };
+            let above = RINGS.get(ring + 1).map_or(90.0, |next| (RINGS[ring] + next) / 2.0);
+            (above.to_radians().sin() - below.to_radians().sin())
+                * (0.15 + (-(RINGS[ring] / 25.0).powi(2)).exp())
+        };
+        let total = 2.0 * (0..RINGS.len()).map(importance).sum::<f64>();
+        let mut sources: Vec<_> = (0..STEPS).map(|step| Source { ring: 0, step }).collect();
+        let mut shares = vec![(horizon_share / STEPS as f64) as f32; STEPS];
+        for ring in 1..=2 * RINGS.len() {
+            let share = importance((ring - 1) % RINGS.len()) / total;
+            let count = (share * OFF_HORIZON).round().max(6.0) as usize;
+            // Each ring starts at another azimuth, so that the sources do not line up.
+            sources
+                .extend((0..count).map(|n| Source { ring, step: (n * STEPS / count + 55 * ring) % STEPS }));
+            shares.extend(vec![((1.0 - horizon_share) * share / count as f64) as f32; count]);
+        }
+
+        let elevations = elevations();
+        let direction = |index: usize| direction(elevations[index / STEPS], index % STEPS);
+        let table: Vec<_> = (0..elevations.len() * STEPS)
+            .into_par_iter()
+            .map(|index| hrtf.at(direction(index), bins))
+            .collect();
+        let bands: Vec<_> = (0..bins.count()).map(|bin| Band::around(bins.hertz(bin), bins)).collect();
+        let smoothed = |spectrum: &Spectrum| {
+            let mut sums = vec![0.0];
+            sums.extend(spectrum.iter().scan(0.0, |sum, value| {
+                *sum += f64::from(value.norm_sqr());
+                Some(*sum)
+            }));
+            let mean = |band: &Band| (sums[band.bins.end] - sums[band.bins.start]) / band.bins.len() as f64;
+            bands.iter().map(|band| mean(band) as f32).collect()
+        };
+        let smooth = table.par_iter().map(|ears| ears.each_ref().map(smoothed)).collect();
+        Self { sources, shares, table, smooth }
+    }
+
+    pub fn directions(&self) -> Vec<Direction> {
+        let elevations = elevations();
+        self.sources.iter().map(|source| direction(elevations[source.ring], source.step)).collect()
+    }
+
+    /// One bin of the table, gathered so that it stays in the cache.
+    pub fn at(&self, bin: usize) -> BinTargets<'_> {
+        let values = (self.table.iter().zip(&self.smooth))
+            .map(|(ears, smooth)| [0, 1].map(|ear| (ears[ear][bin], smooth[ear][bin])));
+        let values: Vec<_> = values.collect();
+        let loudest = values.as_flattened().iter().fold(1e-30f32, |most, (_, power)| most.max(*power));
+        BinTargets { sources: &self.sources, values, loudest }
+    }
+}
+
+fn direction(elevation: f64, step: usize) -> Direction {
+    Direction::new(Angle::around(step, STEPS), Angle::from_degrees(elevation))
+}
+
+pub(super) struct BinTargets<'a> {
+    sources: &'a [Source],
+    values: Vec<[(Complex32, f32); 2]>,
+    /// The largest band power of any direction.
+    pub loudest: f32,
+}
+
+impl BinTargets<'_> {
+    /// The HRTF and its band power for a source, with the head turned by `yaw` steps.
+    #[inline(always)]
+    pub fn get(&self, source: usize, yaw: usize, ear: usize) -> (Complex32, f32) {
+        let Source { ring, step } = self.sources[source];
+        self.values[ring * STEPS + (step + STEPS - yaw) % STEPS][ear]
+    }
+}

@@ -1,0 +1,71 @@
+//! Takes out the spectrum that all directions share, and restores the bass.
+
+use num_complex::Complex32;
+use rayon::prelude::*;
+
+use super::response::Response;
+use super::{Hrtf, lattice};
+use crate::bands::Band;
+use crate::spectrum::{Bins, Spectrum, fade_in};
+
+/// Below the first frequency a head is too small to change the level, and measurements show the
+/// loudspeaker and the room instead. Above the second they are trusted.
+const BASS: (f64, f64) = (150.0, 350.0);
+/// Above this the equaliser holds its gain, so that it does not undo an anti-aliasing filter.
+const TREBLE: f64 = 16_000.0;
+/// No band is raised by more than this over the loudest one: 35 dB, as a ratio of powers.
+const MOST_BOOST: f64 = 3162.0;
+
+/// What to do about the spectrum that all directions share.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Equalisation {
+    /// Make sound from all directions come out flat and at its own level, down to the lowest bass.
+    #[default]
+    DiffuseField,
+    /// Keep the measured level and spectrum exactly.
+    None,
+}
+
+pub(super) fn diffuse_field(hrtf: &mut Hrtf) {
+    let bins = hrtf.working_bins();
+    let equaliser = equaliser(hrtf, &bins);
+    let (first, edge) = (bins.nearest(BASS.0), bins.nearest(BASS.1));
+    hrtf.responses.as_flattened_mut().par_iter_mut().for_each(|response| {
+        let mut spectrum: Spectrum = response.aligned(&bins).iter().zip(&equaliser).map(|(value, gain)| value * gain).collect();
+        let (level, phase) = spectrum[edge].to_polar();
+        for (bin, value) in spectrum[..edge].iter_mut().enumerate() {
+            let share = bin as f32 / edge as f32;
+            let model = Complex32::from_polar(1.0 + (level - 1.0) * share * share, phase * share);
+            *value = model + (*value - model) * fade_in((bin as f64 - first as f64) / (edge - first).max(1) as f64);
+        }
+        *response = Response::from_aligned(spectrum, response.delay, &bins);
+    });
+}
+
+/// The minimum-phase inverse of the mean power. The mean is over evenly spread, interpolated
+/// directions, so that it does not matter where the measurements are dense.
+///
+/// It also takes out the phase that all directions share in the bass. That is the loudspeaker's, and
+/// left in it would make the restored bass come before the rest of the sound.
+fn equaliser(hrtf: &Hrtf, bins: &Bins) -> Spectrum {
+    let ears: Vec<_> = lattice(300).par_iter().flat_map_iter(|direction| hrtf.at(*direction, bins)).collect();
+    let power = |bin: usize| ears.iter().map(|ear| ear[bin].norm_sqr()).sum::<f32>() / ears.len() as f32;
+    let power: Vec<f32> = (0..bins.count()).map(power).collect();
+    let highest = TREBLE.min(0.4 * bins.rate().hertz());
+    let band = |bin: usize| Band::around(bins.hertz(bin).clamp(BASS.0, highest), bins);
+    let smooth: Vec<f64> = (0..bins.count()).map(|bin| band(bin).mean(|bin| power[bin])).collect();
+    let floor = smooth.iter().copied().fold(0.0, f64::max) / MOST_BOOST;
+    let gains: Vec<f32> = smooth.iter().map(|power| power.max(floor).sqrt().recip() as f32).collect();
+    let mut equaliser = bins.minimum_phase(&gains);
+
+    // Higher up the directions differ too much in phase to have a mean, so the turn fades out.
+    let edge = bins.nearest(BASS.1);
+    let mut turn = 0.0;
+    for (bin, gain) in equaliser.iter_mut().enumerate().take(4 * edge) {
+        if bin <= edge {
+            turn = (*gain * ears.iter().map(|ear| ear[bin]).sum::<Complex32>()).arg();
+        }
+        *gain *= Complex32::cis(-turn * fade_in((4 * edge - bin) as f64 / (3 * edge) as f64));
+    }
+    equaliser
+}

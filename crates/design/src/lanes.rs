@@ -1,0 +1,285 @@
+//! Complex linear algebra on sixteen problems at once, one in each vector lane.
+//!
+//! A fit solves thousands of small systems that differ only in their numbers. A general matrix
+//! library would spend its time on calls, not on arithmetic.
+
+use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
+
+use fearless_simd::{Level, dispatch, prelude::*};
+use num_complex::Complex32;
+
+pub(crate) const LANES: usize = 16;
+
+/// A real number for each problem.
+pub(crate) type Reals = [f32; LANES];
+
+/// Builds [`Reals`] lane by lane, in a form that the compiler vectorises.
+#[inline(always)]
+pub(crate) fn each(value: impl Fn(usize) -> f32) -> Reals {
+    let mut lanes = [0.0; LANES];
+    for (lane, slot) in lanes.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    lanes
+}
+
+/// A complex number for each problem.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
+pub(crate) struct Lanes {
+    pub re: Reals,
+    pub im: Reals,
+}
+
+impl Lanes {
+    pub fn get(&self, lane: usize) -> Complex32 {
+        Complex32::new(self.re[lane], self.im[lane])
+    }
+
+    pub fn set(&mut self, lane: usize, value: Complex32) {
+        (self.re[lane], self.im[lane]) = (value.re, value.im);
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, factor: &Reals) -> Self {
+        Self { re: each(|l| self.re[l] * factor[l]), im: each(|l| self.im[l] * factor[l]) }
+    }
+
+    #[inline(always)]
+    pub fn conj(self) -> Self {
+        Self { re: self.re, im: each(|l| -self.im[l]) }
+    }
+
+    #[inline(always)]
+    pub fn power(&self) -> Reals {
+        each(|l| self.re[l] * self.re[l] + self.im[l] * self.im[l])
+    }
+}
+
+impl Add for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { re: each(|l| self.re[l] + other.re[l]), im: each(|l| self.im[l] + other.im[l]) }
+    }
+}
+
+impl Sub for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { re: each(|l| self.re[l] - other.re[l]), im: each(|l| self.im[l] - other.im[l]) }
+    }
+}
+
+impl Mul for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self {
+            re: each(|l| self.re[l] * other.re[l] - self.im[l] * other.im[l]),
+            im: each(|l| self.re[l] * other.im[l] + self.im[l] * other.re[l]),
+        }
+    }
+}
+
+impl AddAssign for Lanes {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Lanes {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+/// Runs `work` compiled for the best instruction set. Mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    dispatch!(Level::new(), _ => work())
+}
+
+/// The real part of aᴴb.
+#[inline(always)]
+pub(crate) fn inner(a: &[Lanes], b: &[Lanes]) -> Reals {
+    let mut sum = [0.0; LANES];
+    for (a, b) in a.iter().zip(b) {
+        sum = each(|l| sum[l] + a.re[l] * b.re[l] + a.im[l] * b.im[l]);
+    }
+    sum
+}
+
+/// One matrix, stored by rows, times each problem's vector. As many rows are used as `product` has.
+pub(crate) fn multiply(matrix: &[Complex32], vector: &[Lanes], product: &mut [Lanes]) {
+    dispatch!(Level::new(), simd => {
+        // Four rows share each load of the vector, and their eight sums fill the pipeline.
+        let (fours, rest) = product.as_chunks_mut::<4>();
+        let (first, last) = matrix.split_at(4 * fours.len() * vector.len());
+        for (rows, product) in first.chunks(4 * vector.len()).zip(fours) {
+            multiply_rows(simd, rows, vector, product);
+        }
+        for (row, product) in last.chunks(vector.len()).zip(rest) {
+            multiply_rows(simd, row, vector, std::array::from_mut(product));
+        }
+    });
+}
+
+#[inline(always)]
+fn multiply_rows<S: Simd, const ROWS: usize>(
+    simd: S,
+    rows: &[Complex32],
+    vector: &[Lanes],
+    product: &mut [Lanes; ROWS],
+) {
+    let width = S::f32s::LEN;
+    let rows: [&[Complex32]; ROWS] = std::array::from_fn(|row| &rows[row * vector.len()..][..vector.len()]);
+    for start in (0..LANES).step_by(width) {
+        let mut re = [S::f32s::splat(simd, 0.0); ROWS];
+        let mut im = re;
+        for (column, value) in vector.iter().enumerate() {
+            let value_re = S::f32s::from_slice(simd, &value.re[start..][..width]);
+            let value_im = S::f32s::from_slice(simd, &value.im[start..][..width]);
+            for row in 0..ROWS {
+                let entry = rows[row][column];
+                re[row] = (-value_im).mul_add(entry.im, value_re.mul_add(entry.re, re[row]));
+                im[row] = value_im.mul_add(entry.re, value_re.mul_add(entry.im, im[row]));
+            }
+        }
+        for row in 0..ROWS {
+            re[row].store_slice(&mut product[row].re[start..][..width]);
+            im[row].store_slice(&mut product[row].im[start..][..width]);
+        }
+    }
+}
+
+/// The conjugate transpose of a matrix that is stored by rows.
+pub(crate) fn adjoint(matrix: &[Complex32], columns: usize) -> Vec<Complex32> {
+    (0..columns).flat_map(|column| matrix[column..].iter().step_by(columns).map(Complex32::conj)).collect()
+}
+
+/// A Hermitian matrix for each problem: its lower triangle, by rows.
+#[derive(Debug, Clone)]
+pub(crate) struct Hermitian {
+    size: usize,
+    entries: Vec<Lanes>,
+}
+
+const fn row_start(row: usize) -> usize {
+    row * (row + 1) / 2
+}
+
+impl Hermitian {
+    pub fn zero(size: usize) -> Self {
+        Self { size, entries: vec![Lanes::default(); row_start(size)] }
+    }
+
+    /// Becomes AᴴWA, given Aᴴ and each problem's diagonal of weights W.
+    pub fn set_gram(&mut self, adjoint: &[Complex32], weights: &[Reals], scratch: &mut [Lanes]) {
+        for (row, conjugates) in adjoint.chunks(weights.len()).enumerate() {
+            let entries = &mut self.entries[row_start(row)..=row_start(row) + row];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for ((column, value), weight) in scratch.iter_mut().zip(conjugates).zip(weights) {
+                        *column =
+                            Lanes { re: each(|l| weight[l] * value.re), im: each(|l| weight[l] * -value.im) };
+                    }
+                },
+            );
+            multiply(adjoint, scratch, entries);
+            entries.iter_mut().for_each(|entry| *entry = entry.conj());
+        }
+    }
+
+    /// The mean of the diagonal.
+    pub fn mean_diagonal(&self) -> Reals {
+        each(|l| {
+            (0..self.size).map(|row| self.entries[row_start(row) + row].re[l]).sum::<f32>() / self.size as f32
+        })
+    }
+
+    /// Becomes the Cholesky factor of `matrix` + `loading`·I, with the diagonal stored inverted.
+    pub fn factorise(&mut self, matrix: &Self, loading: &Reals) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in 0..self.size {
+                    let (above, this) = self.entries.split_at_mut(row_start(row));
+                    let given = &matrix.entries[row_start(row)..];
+                    for column in 0..row {
+                        let (other, mut sum) = (&above[row_start(column)..], given[column]);
+                        for (a, b) in this[..column].iter().zip(other) {
+                            sum -= *a * b.conj();
+                        }
+                        this[column] = sum.scaled(&other[column].re);
+                    }
+                    let used = inner(&this[..row], &this[..row]);
+                    // In exact arithmetic the pivot is at least the loading.
+                    let pivot = each(|l| (given[row].re[l] - used[l]).max(0.0) + loading[l]);
+                    this[row] = Lanes { re: each(|l| 1.0 / pivot[l].sqrt()), im: [0.0; LANES] };
+                }
+            },
+        );
+    }
+
+    /// Solves with a factor that [`Hermitian::factorise`] made, in place.
+    pub fn solve(&self, vector: &mut [Lanes]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in 0..self.size {
+                    let (entries, mut sum) = (&self.entries[row_start(row)..], vector[row]);
+                    for (entry, known) in entries.iter().zip(&vector[..row]) {
+                        sum -= *entry * *known;
+                    }
+                    vector[row] = sum.scaled(&entries[row].re);
+                }
+                for row in (0..self.size).rev() {
+                    let entries = &self.entries[row_start(row)..];
+                    let known = vector[row].scaled(&entries[row].re);
+                    vector[row] = known;
+                    for (entry, open) in entries.iter().zip(&mut vector[..row]) {
+                        *open -= entry.conj() * known;
+                    }
+                }
+            },
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{DMatrix, DVector};
+
+    use super::*;
+
+    #[test]
+    fn each_lane_solves_its_own_weighted_least_squares_problem() {
+        let (rows, columns, mut random) = (11, 6, fastrand::Rng::with_seed(1));
+        let mut draw = || Complex32::new(random.f32() - 0.5, random.f32() - 0.5);
+        let matrix: Vec<_> = (0..rows * columns).map(|_| draw()).collect();
+        let weights: Vec<Reals> = (0..rows).map(|_| std::array::from_fn(|_| draw().norm())).collect();
+        let given: Vec<_> = (0..columns).map(|_| draw()).collect();
+        let loading = each(|lane| 0.01 * (lane + 1) as f32);
+
+        let (mut gram, mut factor) = (Hermitian::zero(columns), Hermitian::zero(columns));
+        gram.set_gram(&adjoint(&matrix, columns), &weights, &mut vec![Lanes::default(); rows]);
+        factor.factorise(&gram, &loading);
+        let mut solution: Vec<_> =
+            given.iter().map(|v| Lanes { re: [v.re; LANES], im: [v.im; LANES] }).collect();
+        factor.solve(&mut solution);
+
+        let a = DMatrix::from_row_slice(rows, columns, &matrix);
+        for lane in 0..LANES {
+            let w = DMatrix::from_diagonal(&DVector::from_fn(rows, |row, _| weights[row][lane].into()));
+            let system =
+                a.adjoint() * w * &a + DMatrix::identity(columns, columns) * Complex32::from(loading[lane]);
+            let wanted = system.lu().solve(&DVector::from_column_slice(&given)).unwrap();
+            assert!(solution.iter().zip(&wanted).all(|(got, wanted)| (got.get(lane) - wanted).norm() < 1e-4));
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Pinna's offline half: from a measured head and an array to the filters of a preset.
+//!
+//! [`design`] takes a [`Brief`] of checked values and returns filters with their measured quality.
+//! This crate does no I/O, and nothing in it is fit for an audio thread.
+
+mod bands;
+mod head;
+mod hrtf;
+mod lanes;
+mod measures;
+mod progress;
+mod simulate;
+mod spectrum;
+mod steering;
+
+pub use head::HeadBrief;
+pub use hrtf::{Equalisation, Hrir, HrirSet};
+pub use progress::Progress;
+pub use simulate::recording_filters;
+
+use hrtf::Hrtf;
+use pinna_engine::{Figure, Invalid, Product, SampleRate};
+
+/// In metres a second.
+pub const SPEED_OF_SOUND: f64 = 343.0;
+
+/// Everything that a design needs.
+#[derive(Debug, Clone)]
+pub struct Brief {
+    /// The rate to design at.
+    pub rate: SampleRate,
+    /// The listener's ears.
+    pub ears: HrirSet,
+    /// What to do about the spectrum that all directions share.
+    pub equalisation: Equalisation,
+    /// What to design.
+    pub task: Task,
+}
+
+/// The part of a [`Brief`] that differs between the products.
+#[derive(Debug, Clone)]
+pub enum Task {
+    /// A virtual artificial head.
+    Head(HeadBrief),
+}
+
+/// A finished design.
+#[derive(Debug, Clone)]
+pub struct Design {
+    /// The filters.
+    pub product: Product,
+    /// What was measured on them.
+    pub quality: Vec<Figure>,
+    /// What was asked for but not reached, in whole sentences.
+    pub warnings: Vec<String>,
+}
+
+/// Designs on all cores. It fails if the brief cannot be met at all, or if `progress` cancels it.
+pub fn design(brief: &Brief, progress: &Progress) -> Result<Design, Invalid> {
+    let hrtf = Hrtf::new(&brief.ears, brief.rate, brief.equalisation);
+    match &brief.task {
+        Task::Head(head) => head::design(head, &hrtf, progress),
+    }
+}

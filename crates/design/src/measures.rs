@@ -1,0 +1,122 @@
+//! How far the sound at two ears is from what it should be.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+use pinna_engine::Figure;
+use rayon::prelude::*;
+
+use crate::bands::{Band, decibels};
+use crate::spectrum::{Bins, Spectrum};
+
+/// The spectra at the left and the right ear.
+pub(crate) type Ears = [Spectrum; 2];
+
+/// The range over which levels are compared, in hertz.
+pub(crate) const JUDGED: std::ops::Range<f64> = 100.0..16_000.0;
+/// The range in which the ear follows the waveform, and with it the interaural time difference.
+pub(crate) const TIMING: std::ops::Range<f64> = 200.0..1200.0;
+
+pub(crate) fn figure(key: &str, value: f64) -> Figure {
+    Figure { key: key.to_owned(), value: (value * 100.0).round() / 100.0 }
+}
+
+pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (count, sum) =
+        values.into_iter().fold((0.0f64, 0.0), |(count, sum), value| (count + 1.0, sum + value));
+    sum / count.max(1.0)
+}
+
+/// Errors in the cues for direction, over many directions. No gain is fitted.
+pub(crate) struct CueErrors {
+    bands: Vec<Band>,
+    /// Direction, band, ear: heard over wanted, in dB.
+    levels: Vec<Vec<[f64; 2]>>,
+    /// Direction: heard minus wanted, in seconds.
+    times: Vec<f64>,
+}
+
+impl CueErrors {
+    pub fn new(heard: &[Ears], wanted: &[Ears], bins: &Bins) -> Self {
+        let bands = Band::series(JUDGED, bins);
+        let level = |spectrum: &Spectrum, band: &Band| decibels(band.mean(|bin| spectrum[bin].norm_sqr()));
+        let (levels, times) = (heard.par_iter().zip(wanted))
+            .map(|(heard, wanted)| {
+                let error = |band| [0, 1].map(|ear| level(&heard[ear], band) - level(&wanted[ear], band));
+                (
+                    bands.iter().map(error).collect(),
+                    time_difference(heard, bins) - time_difference(wanted, bins),
+                )
+            })
+            .unzip();
+        Self { bands, levels, times }
+    }
+
+    /// The mean absolute error of the level at an ear, in the bands above a frequency.
+    pub fn level_db(&self, above_hertz: f64) -> f64 {
+        let first = self.bands.partition_point(|band| band.centre <= above_hertz);
+        mean(self.levels.iter().flat_map(|bands| bands[first..].as_flattened()).map(|error| error.abs()))
+    }
+
+    /// The mean absolute error of the interaural level difference.
+    pub fn ild_db(&self) -> f64 {
+        mean(self.levels.iter().flatten().map(|[left, right]| (left - right).abs()))
+    }
+
+    /// The mean absolute error of the interaural time difference, in microseconds.
+    pub fn itd_us(&self) -> f64 {
+        1e6 * mean(self.times.iter().map(|error| error.abs()))
+    }
+
+    /// The figures that every product with ears at its output reports.
+    pub fn figures(&self) -> Vec<Figure> {
+        vec![
+            figure("level_db", self.level_db(0.0)),
+            figure("level_above_5k_db", self.level_db(5000.0)),
+            figure("ild_db", self.ild_db()),
+            figure("itd_us", self.itd_us()),
+        ]
+    }
+}
+
+/// By how many seconds the left ear is later than the right: the peak of their cross-correlation
+/// in the [`TIMING`] range.
+pub(crate) fn time_difference([left, right]: &Ears, bins: &Bins) -> f64 {
+    let range = bins.nearest(TIMING.start)..bins.nearest(TIMING.end) + 1;
+    let correlation = |lag: f64| {
+        let step = Complex64::cis(TAU * bins.hertz(1) * lag);
+        let mut phasor = step.powu(range.start as u32);
+        let terms = range.clone().map(|bin| {
+            let cross = left[bin] * right[bin].conj();
+            let term = f64::from(cross.re) * phasor.re - f64::from(cross.im) * phasor.im;
+            phasor *= step;
+            term
+        });
+        terms.sum::<f64>()
+    };
+    // To ±1.1 ms in steps of 50 µs, then around the best in steps of 2.5 µs and of 0.1 µs.
+    [50e-6, 2.5e-6, 0.1e-6].into_iter().fold(0.0, |best, step| {
+        let lags = (-22..=22).map(|n| best + f64::from(n) * step).map(|lag| (lag, correlation(lag)));
+        lags.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(best, |(lag, _)| lag)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex32;
+    use pinna_engine::SampleRate;
+
+    use super::*;
+
+    #[test]
+    fn a_left_ear_that_is_twice_as_loud_and_late_is_measured_so() {
+        let bins = Bins::new(SampleRate::DEFAULT, 4096);
+        let flat = vec![Complex32::ONE; bins.count()];
+        let mut left = vec![Complex32::from(2.0); bins.count()];
+        bins.delay(&mut left, 12.3);
+        let errors = CueErrors::new(&[[left, flat.clone()]], &[[flat.clone(), flat]], &bins);
+        assert!((errors.level_db(0.0) - 3.0103).abs() < 1e-3);
+        assert!((errors.ild_db() - 6.0206).abs() < 1e-3);
+        assert!((errors.times[0] - 12.3 / 48_000.0).abs() < 0.2e-6);
+    }
+}

@@ -1,0 +1,29 @@
+//! A simulated array, for people without the hardware.
+
+use pinna_engine::{Direction, FirMatrix, Invalid, MicrophoneArray, SampleRate};
+
+use crate::SPEED_OF_SOUND;
+use crate::spectrum::{Bins, Spectrum, tapered_window};
+use crate::steering::Steering;
+
+/// Taps on each side of the arrivals, for the ringing of a fractional delay.
+const MARGIN: usize = 96;
+
+/// The filters from distant sources, one input each, to the microphones of an array. Time zero is
+/// when a sound passes the array's centre.
+pub fn recording_filters(
+    array: &MicrophoneArray,
+    sources: &[Direction],
+    rate: SampleRate,
+) -> Result<FirMatrix, Invalid> {
+    // Sound creeps round a sphere for a few times its radius.
+    let delay = MARGIN + rate.samples(4.0 * array.radius() / SPEED_OF_SOUND);
+    let window = tapered_window(2 * delay, MARGIN, MARGIN);
+    let (bins, steering) = (Bins::new(rate, 4 * delay), Steering::new(array, sources));
+    let by_bin: Vec<Spectrum> = (0..bins.count()).map(|bin| steering.at(bins.hertz(bin))).collect();
+    let microphones = array.positions().len();
+    let paths = (0..microphones).flat_map(|to| (0..sources.len()).map(move |from| from * microphones + to));
+    let samples =
+        paths.flat_map(|path| bins.filter(by_bin.iter().map(|row| row[path]).collect(), delay, &window));
+    FirMatrix::new(rate, sources.len(), microphones, delay, samples.collect())
+}

@@ -1,0 +1,4 @@
+//! Whole designs, checked against sound fields that the tests compute themselves.
+
+mod head;
+mod support;

@@ -1,0 +1,53 @@
+//! Heads in closed form, and spectra by direct summation.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+use pinna_design::*;
+use pinna_engine::*;
+
+pub const RATE: SampleRate = SampleRate::DEFAULT;
+
+/// Ears that are these two microphones.
+pub fn ears_of(pair: &MicrophoneArray) -> HrirSet {
+    let directions = (-8..=8).flat_map(|ring| {
+        (0..48).map(move |step| Direction::from_degrees(7.5 * f64::from(step), 11.0 * f64::from(ring)))
+    });
+    let hrir = |direction| {
+        let filters = recording_filters(pair, &[direction], RATE).unwrap();
+        Hrir { direction, taps: [0, 1].map(|ear| filters.filter(ear, 0).to_vec()), delays: [0.0; 2] }
+    };
+    HrirSet::new(RATE, directions.map(hrir).collect()).unwrap()
+}
+
+/// Two points on a rigid sphere of a head's size.
+pub fn sphere_head() -> MicrophoneArray {
+    MicrophoneArray::new(vec![0.0875 * Position::Y, -0.0875 * Position::Y], Some(0.0875)).unwrap()
+}
+
+pub fn designed(ears: &HrirSet, task: Task) -> Design {
+    let brief = Brief { rate: RATE, ears: ears.clone(), equalisation: Equalisation::None, task };
+    design(&brief, &Progress::default()).unwrap()
+}
+
+/// The response of a filter at one frequency, with time zero at tap `delay`.
+pub fn response(taps: &[f32], delay: usize, hertz: f64) -> Complex64 {
+    let term = |(n, tap): (usize, &f32)| {
+        Complex64::from_polar((*tap).into(), -TAU * hertz * (n as f64 - delay as f64) / RATE.hertz())
+    };
+    taps.iter().enumerate().map(term).sum()
+}
+
+/// What an ear of the sphere head hears from a direction.
+pub fn sphere_head_response(direction: Direction, ear: usize, hertz: f64) -> Complex64 {
+    let filters = recording_filters(&sphere_head(), &[direction], RATE).unwrap();
+    response(filters.filter(ear, 0), filters.delay(), hertz)
+}
+
+pub fn figure(design: &Design, key: &str) -> f64 {
+    design.quality.iter().find(|figure| figure.key == key).unwrap_or_else(|| panic!("no figure {key}")).value
+}
+
+pub fn db(amplitude: f64) -> f64 {
+    20.0 * amplitude.log10()
+}

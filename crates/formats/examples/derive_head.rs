@@ -1,0 +1,15 @@
+//! Makes the built-in head from the MIT KEMAR SOFA file: `derive_head IN.sofa OUT.safetensors`.
+
+use std::path::PathBuf;
+
+use pinna_formats::head::{Head, encode};
+
+/// 5.8 ms at KEMAR's 44.1 kHz: the head and the torso, without the tail of the measuring system.
+const TAPS: usize = 256;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let [sofa, output] = &std::env::args_os().skip(1).map(PathBuf::from).collect::<Vec<_>>()[..] else {
+        return Err("usage: derive_head IN.sofa OUT.safetensors".into());
+    };
+    Ok(pinna_formats::write_file(output, &encode(&Head::read(sofa)?.ears.equalised(TAPS)))?)
+}

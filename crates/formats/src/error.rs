@@ -1,0 +1,69 @@
+//! Errors that read like a colleague: which file, what is wrong, and what to do.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+/// A file that cannot be used, with the cause and the remedy.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{file}: {problem}")]
+pub struct Error {
+    file: String,
+    problem: String,
+}
+
+/// The result of reading or writing a file.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    /// `problem` gives the cause and the remedy, in whole sentences.
+    pub fn new(file: impl AsRef<Path>, problem: impl Display) -> Self {
+        Self { file: file.as_ref().display().to_string(), problem: problem.to_string() }
+    }
+
+    pub(crate) fn reading(file: &Path, error: &io::Error) -> Self {
+        match error.kind() {
+            ErrorKind::NotFound => Self::new(file, "There is no such file. Check the name and the folder."),
+            ErrorKind::IsADirectory => Self::new(file, "This is a folder. Name a file in it."),
+            ErrorKind::PermissionDenied => {
+                Self::new(file, "Reading it is not permitted. Check its permissions.")
+            }
+            _ => Self::new(file, format!("It cannot be read ({error}). Check the disk that holds it.")),
+        }
+    }
+
+    pub(crate) fn writing(file: &Path, error: &io::Error) -> Self {
+        match error.kind() {
+            ErrorKind::NotFound => Self::new(file, "Its folder does not exist. Create the folder first."),
+            ErrorKind::StorageFull => {
+                Self::new(file, "The disk is full. Make room, or write to another disk.")
+            }
+            ErrorKind::PermissionDenied => {
+                Self::new(file, "Writing there is not permitted. Choose another folder.")
+            }
+            _ => Self::new(file, format!("It cannot be written ({error}). Choose another place.")),
+        }
+    }
+}
+
+/// Names the file that a problem was found in.
+pub trait InFile<T> {
+    /// Turns a problem that is told in whole sentences into an [`Error`].
+    fn in_file(self, file: impl AsRef<Path>) -> Result<T>;
+}
+
+impl<T> InFile<T> for std::result::Result<T, pinna_engine::Invalid> {
+    fn in_file(self, file: impl AsRef<Path>) -> Result<T> {
+        self.map_err(|problem| Error::new(file, problem))
+    }
+}
+
+/// Tells what to write in place of `wrong`: the nearest of `known` if one is near, or else all.
+pub(crate) fn suggest<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let likeness = |name: &str| strsim::jaro_winkler(&wrong.to_lowercase(), name);
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(nearest) if likeness(nearest) > 0.75 => format!("Did you mean `{nearest}`?"),
+        _ => format!("Use one of: {}.", known.join(", ")),
+    }
+}

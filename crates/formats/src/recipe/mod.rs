@@ -1,0 +1,122 @@
+//! Recipes: short TOML files that say what to design.
+
+mod head;
+mod keys;
+mod syntax;
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use pinna_design::{Brief, Equalisation, Progress, Task};
+use pinna_engine::{About, Position, Preset, SampleRate};
+use pinna_presets::Geometry;
+
+use crate::error::suggest;
+use crate::head::Head;
+use crate::{Error, InFile, Result, geometry, text};
+use keys::{Equalise, Keys, Kind};
+
+/// A recipe whose keys are all known. The files that it names are read by [`Recipe::design`].
+#[derive(Debug)]
+pub struct Recipe {
+    path: PathBuf,
+    text: String,
+    keys: Keys,
+}
+
+/// The positions that `[array] geometry` names.
+struct Layout {
+    positions: Vec<Position>,
+    sphere_radius: Option<f64>,
+    /// The file to blame for them.
+    file: PathBuf,
+}
+
+impl Recipe {
+    /// Reads a recipe file.
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(&text::read(path, 1)?, path)
+    }
+
+    /// The recipe that `text` would be if it were saved at `path`.
+    pub fn parse(text: &str, path: &Path) -> Result<Self> {
+        Ok(Self { keys: syntax::parse(text).in_file(path)?, text: text.to_owned(), path: path.to_owned() })
+    }
+
+    /// The files that the design reads.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        [&self.keys.hrtf.file, &self.keys.array.geometry]
+            .into_iter()
+            .flatten()
+            .map(|name| self.beside(name))
+            .collect()
+    }
+
+    /// Checks the whole recipe, designs, and returns the preset with warnings for the user. `name`
+    /// is used unless the recipe gives one.
+    pub fn design(&self, name: &str, progress: &Progress) -> Result<(Preset, Vec<String>)> {
+        let rate =
+            self.keys.sample_rate.map_or(Ok(SampleRate::DEFAULT), SampleRate::new).in_file(&self.path)?;
+        let task = match self.keys.kind {
+            Kind::Head => Task::Head(head::brief(self, rate)?),
+        };
+        let (Head { ears, credit }, equalisation) = self.head()?;
+        let design =
+            pinna_design::design(&Brief { rate, ears, equalisation, task }, progress).in_file(&self.path)?;
+        let name = self.keys.name.as_deref().unwrap_or(name).to_owned();
+        let about = About { name, recipe: self.text.clone(), credit, quality: design.quality };
+        Ok((Preset { about, product: design.product }, design.warnings))
+    }
+
+    fn head(&self) -> Result<(Head, Equalisation)> {
+        let Some(file) = &self.keys.hrtf.file else {
+            return Ok((Head::built_in()?, Equalisation::None));
+        };
+        let equalisation = match self.keys.hrtf.equalise {
+            Some(Equalise::None) => Equalisation::None,
+            Some(Equalise::DiffuseField) | None => Equalisation::DiffuseField,
+        };
+        Ok((Head::read(&self.beside(file))?, equalisation))
+    }
+
+    /// The geometry from a file or from `built_in`, whose first entry is the default.
+    fn layout(&self, built_in: &[Geometry]) -> Result<Layout> {
+        let name = self.keys.array.geometry.as_deref().unwrap_or(built_in[0].name);
+        if let Some(known) = built_in.iter().find(|known| known.name.eq_ignore_ascii_case(name)) {
+            let positions = geometry::parse(known.table).in_file(name)?;
+            return Ok(Layout { positions, sphere_radius: known.sphere_radius, file: self.path.clone() });
+        }
+        let file = self.beside(name);
+        if !file.exists() && file.extension().is_none() {
+            let hint = suggest(name, built_in.iter().map(|known| known.name));
+            return Err(
+                self.error(format!("The geometry `{name}` is neither a file nor a built-in array. {hint}"))
+            );
+        }
+        Ok(Layout {
+            positions: geometry::parse(&text::read(&file, 1)?).in_file(&file)?,
+            sphere_radius: None,
+            file,
+        })
+    }
+
+    /// A path as the recipe gives it: relative to the recipe.
+    fn beside(&self, name: &str) -> PathBuf {
+        match name.strip_prefix("~/").zip(std::env::home_dir()) {
+            Some((rest, home)) => home.join(rest),
+            None => self.path.parent().unwrap_or(Path::new("")).join(name),
+        }
+    }
+
+    fn within<T: PartialOrd + Display>(&self, key: &str, value: T, range: RangeInclusive<T>) -> Result<T> {
+        if range.contains(&value) {
+            return Ok(value);
+        }
+        Err(self.error(format!("{key} is {value}. Use a value from {} to {}.", range.start(), range.end())))
+    }
+
+    fn error(&self, problem: String) -> Error {
+        Error::new(&self.path, problem)
+    }
+}

@@ -1,0 +1,48 @@
+//! What a plugin keeps in a DAW project, and the `.vstpreset` file that carries it into a host.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use pinna_engine::{Invalid, Kind, require};
+use serde_json::{Value, json};
+
+use crate::preset::Source;
+
+const VERSION: u64 = 1;
+
+/// The VST3 class ID of a product's plugin. Projects find the plugin by it, so it never changes.
+pub const fn vst3_class_id(kind: Kind) -> [u8; 16] {
+    match kind {
+        Kind::Head => *b"PinnaHeadVirtual",
+    }
+}
+
+/// The `preset` field of a plugin's state.
+pub fn encode(source: &Source) -> Value {
+    match source {
+        Source::Factory(name) => json!({ "version": VERSION, "factory": name }),
+        Source::File(bytes) => json!({ "version": VERSION, "file": BASE64.encode(bytes) }),
+    }
+}
+
+/// The preset that a plugin's `preset` field names or holds.
+pub fn decode(field: &Value) -> Result<Source, Invalid> {
+    require!(
+        field["version"].as_u64().unwrap_or(0) <= VERSION,
+        "It was saved by a newer Pinna. Update Pinna."
+    );
+    let factory = field["factory"].as_str().map(|name| Source::Factory(name.to_owned()));
+    let file = || BASE64.decode(field["file"].as_str()?).ok().map(Source::File);
+    factory.or_else(file).ok_or_else(|| Invalid("It is damaged. Load the preset again.".to_owned()))
+}
+
+/// A VST3 preset file that makes a product's plugin load `source` and leaves its parameters alone.
+pub fn vstpreset(kind: Kind, source: &Source) -> Vec<u8> {
+    const HEADER: u64 = 48;
+    let fields = json!({ "preset": encode(source).to_string() });
+    let state = json!({ "version": env!("CARGO_PKG_VERSION"), "params": {}, "fields": fields }).to_string();
+    let class: String = vst3_class_id(kind).iter().map(|byte| format!("{byte:02X}")).collect();
+    let size = state.len() as u64;
+    let header = [b"VST3", &1u32.to_le_bytes()[..], class.as_bytes(), &(HEADER + size).to_le_bytes()];
+    let chunk_list = [b"List", &1u32.to_le_bytes()[..], b"Comp", &HEADER.to_le_bytes(), &size.to_le_bytes()];
+    [header.concat(), state.into_bytes(), chunk_list.concat()].concat()
+}

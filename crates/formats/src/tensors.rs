@@ -1,0 +1,139 @@
+//! The container of presets and of the built-in head: a safetensors file with a JSON description
+//! and a checksum, so that numpy can open it.
+
+use std::collections::{BTreeMap, HashMap};
+
+use half::f16;
+use half::slice::HalfFloatSliceExt;
+use pinna_engine::{Invalid, require};
+use safetensors::tensor::TensorView;
+use safetensors::{Dtype, SafeTensors};
+
+const DESCRIPTION: &str = "pinna";
+const CHECKSUM: &str = "crc32";
+const DAMAGED: &str = "It is damaged or cut short. Copy it again, or design it again.";
+
+#[derive(Debug)]
+struct Tensor {
+    dtype: Dtype,
+    shape: Vec<usize>,
+    bytes: Vec<u8>,
+}
+
+/// Named arrays of numbers.
+#[derive(Debug, Default)]
+pub(crate) struct Tensors(BTreeMap<String, Tensor>);
+
+impl Tensors {
+    fn put(&mut self, name: &str, dtype: Dtype, shape: &[usize], bytes: impl Iterator<Item = u8>) {
+        self.0.insert(name.to_owned(), Tensor { dtype, shape: shape.to_vec(), bytes: bytes.collect() });
+    }
+
+    pub fn put_f32(&mut self, name: &str, shape: &[usize], values: &[f32]) {
+        self.put(name, Dtype::F32, shape, values.iter().flat_map(|value| value.to_le_bytes()));
+    }
+
+    pub fn put_f64(&mut self, name: &str, shape: &[usize], values: &[f64]) {
+        self.put(name, Dtype::F64, shape, values.iter().flat_map(|value| value.to_le_bytes()));
+    }
+
+    /// Stores half-precision values and, as `name.scale`, the power of two to multiply them by.
+    /// Rounding stays some 70 dB under each value, and the file is half the size.
+    pub fn put_halved(&mut self, name: &str, shape: &[usize], values: &[f32]) {
+        let largest = values.iter().fold(1e-20f32, |most, value| most.max(value.abs()));
+        let scale = (largest.log2().ceil() - 12.0).exp2();
+        self.put(
+            name,
+            Dtype::F16,
+            shape,
+            values.iter().flat_map(|value| f16::from_f32(value / scale).to_le_bytes()),
+        );
+        self.put_f32(&format!("{name}.scale"), &[1], &[scale]);
+    }
+
+    fn get<const RANK: usize>(&self, name: &str) -> Result<(&Tensor, [usize; RANK]), Invalid> {
+        let tensor = self.0.get(name).ok_or_else(|| misshapen(name))?;
+        Ok((tensor, tensor.shape[..].try_into().map_err(|_| misshapen(name))?))
+    }
+
+    /// The shape and the values of what `put_f32` or `put_halved` stored.
+    pub fn f32<const RANK: usize>(&self, name: &str) -> Result<([usize; RANK], Vec<f32>), Invalid> {
+        let (tensor, shape) = self.get(name)?;
+        let values = match tensor.dtype {
+            Dtype::F32 => tensor.bytes.as_chunks().0.iter().map(|bytes| f32::from_le_bytes(*bytes)).collect(),
+            Dtype::F16 => {
+                let scale = self.get::<1>(&format!("{name}.scale"))?.0.bytes[..].try_into();
+                let scale = f32::from_le_bytes(scale.map_err(|_| misshapen(name))?);
+                let halves: Vec<f16> =
+                    tensor.bytes.as_chunks().0.iter().map(|bytes| f16::from_le_bytes(*bytes)).collect();
+                halves.to_f32_vec().into_iter().map(|value| value * scale).collect()
+            }
+            _ => return Err(misshapen(name)),
+        };
+        Ok((shape, values))
+    }
+
+    /// The rows of a matrix with `COLUMNS` columns that `put_f64` stored.
+    pub fn rows<const COLUMNS: usize>(&self, name: &str) -> Result<Vec<[f64; COLUMNS]>, Invalid> {
+        let (tensor, [_, columns]) = self.get(name)?;
+        if tensor.dtype != Dtype::F64 || columns != COLUMNS {
+            return Err(misshapen(name));
+        }
+        let values: Vec<f64> =
+            tensor.bytes.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes)).collect();
+        Ok(values.as_chunks().0.to_vec())
+    }
+
+    /// Over the description, and each tensor's name, shape and bytes in the order of the names.
+    fn checksum(&self, description: &str) -> [u8; 4] {
+        let mut hasher = crc32fast::Hasher::new();
+        hasher.update(description.as_bytes());
+        for (name, tensor) in &self.0 {
+            hasher.update(name.as_bytes());
+            tensor.shape.iter().for_each(|size| hasher.update(&(*size as u64).to_le_bytes()));
+            hasher.update(&tensor.bytes);
+        }
+        hasher.finalize().to_le_bytes()
+    }
+
+    pub fn encode(mut self, description: String) -> Vec<u8> {
+        self.put(CHECKSUM, Dtype::U32, &[1], self.checksum(&description).into_iter());
+        let views = self.0.iter().map(|(name, tensor)| {
+            (
+                name,
+                TensorView::new(tensor.dtype, tensor.shape.clone(), &tensor.bytes)
+                    .expect("the shape fits the values"),
+            )
+        });
+        safetensors::serialize(views, Some(HashMap::from([(DESCRIPTION.to_owned(), description)])))
+            .expect("the header is small and the views are valid")
+    }
+
+    /// The tensors and their description, if the checksum holds.
+    pub fn decode(bytes: &[u8]) -> Result<(Self, String), Invalid> {
+        let marker = format!("{{\"{DESCRIPTION}\":");
+        let is_ours =
+            bytes[..bytes.len().min(64)].windows(marker.len()).any(|part| part == marker.as_bytes());
+        let parsed = SafeTensors::read_metadata(bytes).ok().zip(SafeTensors::deserialize(bytes).ok());
+        let description = parsed
+            .as_ref()
+            .and_then(|((_, header), _)| header.metadata().as_ref()?.get(DESCRIPTION).cloned());
+        let (Some((_, file)), Some(description)) = (parsed, description) else {
+            require!(is_ours, "This is not a Pinna preset. Make one with `pinna design`.");
+            return Err(Invalid(DAMAGED.to_owned()));
+        };
+        let mut tensors = Self::default();
+        for (name, view) in file.iter() {
+            let tensor =
+                Tensor { dtype: view.dtype(), shape: view.shape().to_vec(), bytes: view.data().to_vec() };
+            tensors.0.insert(name.to_owned(), tensor);
+        }
+        let stored = tensors.0.remove(CHECKSUM);
+        require!(stored.is_some_and(|stored| stored.bytes == tensors.checksum(&description)), "{DAMAGED}");
+        Ok((tensors, description))
+    }
+}
+
+pub(crate) fn misshapen(name: &str) -> Invalid {
+    Invalid(format!("Its table `{name}` is missing or has the wrong shape. Design it again."))
+}

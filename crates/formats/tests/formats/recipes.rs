@@ -1,0 +1,68 @@
+//! Recipes, and the geometries that they name.
+
+use pinna_design::Progress;
+use pinna_engine::{Position, Preset, Product};
+use pinna_formats::recipe::Recipe;
+
+use crate::{Folder, assert_says, utf16};
+
+const SHORT: &str = "kind = \"head\"\ntaps = 64\n[array]\ngeometry = \"arrays/new.csv\"\n";
+
+fn design(recipe: impl AsRef<[u8]>, geometry: &str) -> pinna_formats::Result<Preset> {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("arrays")).unwrap();
+    folder.write("arrays/new.csv", geometry);
+    Ok(Recipe::read(&folder.write("recipe.toml", recipe))?.design("test", &Progress::default())?.0)
+}
+
+#[test]
+fn a_recipe_from_windows_and_a_geometry_in_angles_give_the_same_array() {
+    let windows = format!("\u{feff}{}", SHORT.replace('/', "\\").replace('\n', "\r\n"));
+    let curly = SHORT.replace("\"head\"", "\u{201c}head\u{201d}");
+    for (recipe, geometry) in [
+        (utf16(&windows, u16::to_le_bytes), "Mic;Azimuth;Elevation;Radius (mm)\n1;90;0;50\n2;0;90;20,0"),
+        (curly.into_bytes(), "z,Y,x\n0,0.05,0\n0.02,0,0"),
+    ] {
+        let Product::Head(head) = design(recipe, geometry).unwrap().product;
+        let wanted = [0.05 * Position::Y, 0.02 * Position::Z];
+        assert!(head.array().positions().iter().zip(wanted).all(|(got, wanted)| got.distance(wanted) < 1e-9));
+    }
+}
+
+#[test]
+fn a_bad_recipe_is_refused_with_the_file_the_cause_and_the_remedy() {
+    for (recipe, parts) in [
+        ("", &["`kind` is missing"][..]),
+        ("kind = 'haed'", &["Line 1", "Did you mean `head`?"]),
+        ("kind = 'head'\n\nsample_rat = 48000", &["Line 3", "Did you mean `sample_rate`?"]),
+        ("kind = 'head'\n[hrtf]\nequalize = 'none'", &["Line 3", "Did you mean `equalise`?"]),
+        ("kind = 'head'\n[fit]\nzzz = 1", &["Use one of", "min_wng_db"]),
+        ("kind = head", &["Line 1"]),
+        ("kind = 'head'\ntaps = 'many'", &["Line 2", "a whole number"]),
+        ("kind = 'head'\ntaps = 3", &["taps is 3", "64 to 8192"]),
+        ("kind = 'head'\nsample_rate = 48", &["48 Hz", "such as 48000"]),
+        ("kind = 'head'\n[fit]\nmin_wng_db = nan", &["min_wng_db is NaN"]),
+        ("kind = 'head'\n[array]\ngeometry = 'em-32'", &["Did you mean `em32`?"]),
+        ("kind = 'head'\n[array]\nsphere_radius = 0.042", &["Microphone 1", "not on a sphere"]),
+    ] {
+        assert_says(design(recipe, "").unwrap_err(), &[&["recipe.toml: "], parts].concat());
+    }
+    assert_says(
+        design("kind = 'head'\n[hrtf]\nfile = 'me.sofa'", "").unwrap_err(),
+        &["me.sofa: ", "no such file"],
+    );
+}
+
+#[test]
+fn a_bad_geometry_is_refused_in_its_own_name() {
+    let crowd: String = (0..65).map(|n| format!("\n{},0,0", 0.001 * f64::from(n))).collect();
+    for (geometry, parts) in [
+        ("x,y,z\n0,0,0\n0.1,0,0\n0.1,0,0", &["microphones 2 and 3", "same place"][..]),
+        ("x,y,z\n0,0,0", &["2 to 64", "has 1"]),
+        (&format!("x,y,z{crowd}"), &["has 65"]),
+        ("x,y,z\n42,0,0\n-42,0,0", &["millimetres"]),
+        ("azimuth,elevation,radius\n0,120,0.04\n0,20,0.04", &["Line 2", "from the horizon"]),
+    ] {
+        assert_says(design(SHORT, geometry).unwrap_err(), &[&["new.csv: "], parts].concat());
+    }
+}

@@ -1,0 +1,3 @@
+//! The entry points of the Pinna Head bundles.
+
+pinna_plugins::export!(Head);

@@ -1,0 +1,57 @@
+//! The data that ships inside Pinna. `presets/README.md` says where each file comes from.
+
+/// A preset that needs no file.
+#[derive(Debug)]
+pub struct Factory {
+    /// The name that commands and saved projects use. A released name never changes its sound.
+    pub name: &'static str,
+    /// The recipe that it was designed from.
+    pub recipe: &'static str,
+    /// The preset file.
+    pub bytes: &'static [u8],
+}
+
+macro_rules! factory {
+    ($($name:literal),+) => {
+        &[$(Factory {
+            name: $name,
+            recipe: include_str!(concat!("../", $name, ".toml")),
+            bytes: include_bytes!(concat!("../", $name, ".pinna")),
+        }),+]
+    };
+}
+
+/// Every factory preset.
+pub static FACTORY: &[Factory] = factory!["golomb-24", "em32", "zylia-zm1"];
+
+/// An array that a recipe can name.
+#[derive(Debug)]
+pub struct Geometry {
+    /// Its name in a recipe.
+    pub name: &'static str,
+    /// A table of x, y and z in channel order.
+    pub table: &'static str,
+    /// The radius in metres of the rigid sphere that holds the microphones, if there is one.
+    pub sphere_radius: Option<f64>,
+}
+
+macro_rules! geometry {
+    ($name:literal, $radius:expr) => {
+        Geometry {
+            name: $name,
+            table: include_str!(concat!("../arrays/", $name, ".csv")),
+            sphere_radius: $radius,
+        }
+    };
+}
+
+/// Every built-in microphone array.
+pub static MICROPHONE_ARRAYS: &[Geometry] =
+    &[geometry!("golomb-24", None), geometry!("em32", Some(0.042)), geometry!("zylia-zm1", Some(0.049))];
+
+/// The built-in head's impulse responses.
+pub static HEAD: &[u8] = include_bytes!("../heads/kemar.safetensors");
+
+/// The credit that goes into every preset made from the built-in head.
+pub const HEAD_CREDIT: &str = "MIT KEMAR, measured by Bill Gardner and Keith Martin (MIT Media Lab, 1994), \
+                               diffuse-field equalised and with the bass restored. Free to use with this credit.";

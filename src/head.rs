@@ -1,0 +1,56 @@
+//! Pinna Head: microphones in, two ears out.
+
+use nice_plug::prelude::*;
+use pinna_engine::{Controls, Kind, Pose};
+
+use crate::params::{Common, angle};
+use crate::ports::{self, square, stereo_inputs, wide_input};
+use crate::shell::Face;
+
+/// The parameters of Pinna Head.
+#[derive(Params)]
+pub struct Head {
+    #[nested]
+    common: Common,
+}
+
+impl Default for Head {
+    fn default() -> Self {
+        Self { common: Common::new(Self::KIND) }
+    }
+}
+
+impl Face for Head {
+    const KIND: Kind = Kind::Head;
+    const NAME: &'static str = "Pinna Head";
+    const CLAP_ID: &'static str = "audio.pinna.head";
+    const DESCRIPTION: &'static str = "A virtual artificial head: a microphone array in, two ears out";
+
+    const VST3_LAYOUTS: &'static [AudioIOLayout] = &ports::squares(24);
+    const CLAP_LAYOUTS: &'static [AudioIOLayout] = &[
+        wide_input::<24>("24 microphones to 2 ears"),
+        wide_input::<19>("19 microphones to 2 ears"),
+        wide_input::<32>("32 microphones to 2 ears"),
+        wide_input::<64>("64 microphones to 2 ears"),
+        stereo_inputs(12, "12 stereo inputs to 2 ears"),
+        stereo_inputs(10, "10 stereo inputs to 2 ears"),
+        stereo_inputs(16, "16 stereo inputs to 2 ears"),
+        stereo_inputs(32, "32 stereo inputs to 2 ears"),
+        square(24),
+        square(2),
+        square(4),
+        square(8),
+        square(16),
+        square(19),
+        square(32),
+        square(64),
+    ];
+
+    fn common(&self) -> &Common {
+        &self.common
+    }
+
+    fn read(&self, controls: &mut Controls) {
+        controls.pose = Pose::from_yaw(angle(&self.common.yaw));
+    }
+}

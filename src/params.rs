@@ -1,0 +1,71 @@
+//! The parameters that every Pinna plugin has. IDs and ranges are part of saved projects.
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+use pinna_engine::{Angle, Kind};
+
+use crate::preset_slot::PresetSlot;
+
+#[derive(Params)]
+pub struct Common {
+    #[id = "yaw"]
+    pub yaw: FloatParam,
+    #[id = "gain"]
+    pub gain: FloatParam,
+    #[id = "bypass"]
+    pub bypass: BoolParam,
+    #[persist = "preset"]
+    pub preset: PresetSlot,
+}
+
+impl Common {
+    pub fn new(kind: Kind) -> Self {
+        Self {
+            yaw: degrees("Yaw", 0.0, 180.0),
+            gain: decibels("Gain"),
+            bypass: BoolParam::new("Bypass", false).make_bypass(),
+            preset: PresetSlot::new(kind),
+        }
+    }
+}
+
+/// A linear parameter that shows `digits` decimals, and takes typed values with or without its unit.
+pub fn linear(
+    name: impl Into<String>,
+    default: f32,
+    (min, max): (f32, f32),
+    unit: &'static str,
+    digits: usize,
+) -> FloatParam {
+    let parse = move |text: &str| {
+        let number =
+            text.trim_end_matches(|c: char| !c.is_ascii_digit()).replace(',', ".").replace('\u{2212}', "-");
+        number.trim().parse().ok().filter(|value: &f32| value.is_finite())
+    };
+    FloatParam::new(name, default, FloatRange::Linear { min, max })
+        .with_unit(unit)
+        .with_value_to_string(formatters::v2s_f32_rounded(digits))
+        .with_string_to_value(Arc::new(parse))
+}
+
+/// An angle between ±`limit` degrees.
+pub fn degrees(name: impl Into<String>, default: f32, limit: f32) -> FloatParam {
+    linear(name, default, (-limit, limit), "°", 1)
+}
+
+/// A gain. With this range 0 dB is exactly three quarters of the way up, so a host's round trip
+/// through the normalised value keeps it.
+pub fn decibels(name: impl Into<String>) -> FloatParam {
+    linear(name, 0.0, (-60.0, 20.0), " dB", 1)
+}
+
+pub fn angle(param: &FloatParam) -> Angle {
+    Angle::from_degrees(param.value().into())
+}
+
+/// A gain parameter as a factor. A damaged project may hold any value, so it is bounded here.
+pub fn factor(param: &FloatParam) -> f32 {
+    let decibels = param.value();
+    if decibels.is_finite() { 10f32.powf(decibels.clamp(-60.0, 20.0) / 20.0) } else { 1.0 }
+}

@@ -1,0 +1,63 @@
+//! Port layouts that carry every channel. Channels count through the main port and then on through
+//! the others.
+//!
+//! nice-plug gives a plugin only as many main inputs as it has main outputs, so the obvious 24 → 2
+//! would drop 22 microphones in silence. Its VST3 wrapper also mishandles further ports. VST3
+//! therefore gets N → N alone, and CLAP gets narrow main ports with the rest beside them.
+
+use nice_plug::prelude::*;
+
+const STEREO: NonZeroU32 = new_nonzero_u32(2);
+const PAIRS: &[NonZeroU32] = &[STEREO; 31];
+const INPUT_PAIR_NAMES: &[&str] = &[
+    "In 3-4", "In 5-6", "In 7-8", "In 9-10", "In 11-12", "In 13-14", "In 15-16", "In 17-18", "In 19-20",
+    "In 21-22", "In 23-24", "In 25-26", "In 27-28", "In 29-30", "In 31-32", "In 33-34", "In 35-36",
+    "In 37-38", "In 39-40", "In 41-42", "In 43-44", "In 45-46", "In 47-48", "In 49-50", "In 51-52",
+    "In 53-54", "In 55-56", "In 57-58", "In 59-60", "In 61-62", "In 63-64",
+];
+
+/// The widest VST3 port that a host in the tests can ask for. Wider arrays need the CLAP plugin.
+const WIDEST_VST3: u32 = 56;
+
+/// As many outputs as inputs. The result is on the first outputs, and the rest are silent.
+pub const fn square(channels: u32) -> AudioIOLayout {
+    let channels = NonZeroU32::new(channels);
+    AudioIOLayout {
+        main_input_channels: channels,
+        main_output_channels: channels,
+        ..AudioIOLayout::const_default()
+    }
+}
+
+/// A square layout for every width that VST3 can have, with `default` first.
+pub const fn squares(default: u32) -> [AudioIOLayout; WIDEST_VST3 as usize - 1] {
+    let mut layouts = [square(default); WIDEST_VST3 as usize - 1];
+    let mut index = 1;
+    while index < WIDEST_VST3 - 1 {
+        layouts[index as usize] = square(if index + 1 < default { index + 1 } else { index + 2 });
+        index += 1;
+    }
+    layouts
+}
+
+/// A stereo main port, and all further inputs on a second one.
+pub const fn wide_input<const INPUTS: u32>(name: &'static str) -> AudioIOLayout {
+    let names = PortNames { layout: Some(name), aux_inputs: &["In 3 and up"], ..PortNames::const_default() };
+    AudioIOLayout { aux_input_ports: const { &[new_nonzero_u32(INPUTS - 2)] }, names, ..square(2) }
+}
+
+/// Stereo ports alone, for hosts whose tracks are all stereo.
+pub const fn stereo_inputs(pairs: usize, name: &'static str) -> AudioIOLayout {
+    let names = PortNames { layout: Some(name), aux_inputs: INPUT_PAIR_NAMES, ..PortNames::const_default() };
+    AudioIOLayout { aux_input_ports: PAIRS.split_at(pairs - 1).0, names, ..square(2) }
+}
+
+/// The channels on a main port.
+pub fn width(port: Option<NonZeroU32>) -> usize {
+    port.map_or(0, |channels| channels.get() as usize)
+}
+
+/// The channels on a main port and those beside it.
+pub fn total(main: Option<NonZeroU32>, others: &[NonZeroU32]) -> usize {
+    width(main) + others.iter().map(|port| width(Some(*port))).sum::<usize>()
+}

@@ -1,0 +1,33 @@
+//! The VST3 entry point: nice-plug's wrapper, behind a proxy that corrects what it tells the host
+//! about ports, latency and tail.
+#![allow(unsafe_code, reason = "VST3 is a C interface")]
+
+mod factory;
+mod forward;
+mod proxy;
+
+pub use factory::factory;
+
+/// Exports one product as VST3.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! export_vst3 {
+    ($product:ident) => {
+        #[unsafe(no_mangle)]
+        extern "system" fn GetPluginFactory() -> *mut std::ffi::c_void {
+            $crate::factory::<$crate::$product>()
+        }
+
+        $crate::export_vst3!(@succeed all(unix, not(target_os = "macos")), ModuleEntry, ModuleExit);
+        $crate::export_vst3!(@succeed target_os = "macos", bundleEntry, bundleExit);
+        $crate::export_vst3!(@succeed windows, InitDll, ExitDll);
+    };
+    // Hosts insist on these, though there is nothing to set up or to tear down.
+    (@succeed $system:meta, $($name:ident),+) => {$(
+        #[cfg($system)]
+        #[unsafe(no_mangle)]
+        extern "C" fn $name() -> bool {
+            true
+        }
+    )+};
+}

@@ -1,0 +1,106 @@
+//! The built `pinna` command, whose output the plugins must equal.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+
+use pinna_formats::preset::Source;
+use tempfile::TempDir;
+
+/// Channel, frame.
+pub type Audio = Vec<Vec<f32>>;
+
+/// The build folder, with the bundles and the command brought up to date.
+pub static TARGET: LazyLock<PathBuf> = LazyLock::new(|| {
+    let mut cargo = Command::new(env!("CARGO"));
+    // Build scripts would see this package's description as a change, and run again.
+    for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("CARGO_PKG_")) {
+        cargo.env_remove(name);
+    }
+    let output = cargo.args(["xtask", "bundle"]).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap().to_owned()
+});
+
+pub struct Pinna(TempDir);
+
+impl Pinna {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn run(&self, words: &[&str]) {
+        let output =
+            Command::new(TARGET.join("release/pinna")).args(words).current_dir(&self.0).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+
+    pub fn process(&self, command: &str, audio: &Audio, rate: u32, flags: &[&str]) -> Audio {
+        let sample_format = hound::SampleFormat::Float;
+        let spec = hound::WavSpec {
+            channels: audio.len() as u16,
+            sample_rate: rate,
+            bits_per_sample: 32,
+            sample_format,
+        };
+        let mut writer = hound::WavWriter::create(self.0.path().join("in.wav"), spec).unwrap();
+        (0..audio[0].len())
+            .for_each(|frame| audio.iter().for_each(|channel| writer.write_sample(channel[frame]).unwrap()));
+        writer.finalize().unwrap();
+        self.run(&[&[command, "in.wav", "-o", "out.wav"], flags].concat());
+        let reader = hound::WavReader::open(self.0.path().join("out.wav")).unwrap();
+        let channels = usize::from(reader.spec().channels);
+        let samples: Vec<f32> = reader.into_samples().map(Result::unwrap).collect();
+        (0..channels).map(|channel| samples[channel..].iter().step_by(channels).copied().collect()).collect()
+    }
+
+    pub fn render(&self, audio: &Audio, flags: &[&str]) -> Audio {
+        self.process("render", audio, 48_000, flags)
+    }
+
+    /// Designs `user.pinna` for an array with these positions.
+    pub fn design(&self, recipe: &str, positions: impl Iterator<Item = [f64; 3]>) -> Source {
+        let rows: Vec<String> = positions.map(|[x, y, z]| format!("{x},{y},{z}")).collect();
+        std::fs::write(self.0.path().join("array.csv"), format!("x,y,z\n{}", rows.join("\n"))).unwrap();
+        std::fs::write(self.0.path().join("user.toml"), format!("{recipe}\n[array]\ngeometry = 'array.csv'"))
+            .unwrap();
+        self.run(&["design", "user.toml", "-o", "user.pinna"]);
+        Source::File(std::fs::read(self.0.path().join("user.pinna")).unwrap())
+    }
+}
+
+/// Different in every channel, so that a lost or swapped one shows.
+pub fn noise(channels: usize, frames: usize) -> Audio {
+    let mut random = fastrand::Rng::with_seed(1);
+    (0..channels).map(|_| (0..frames).map(|_| 0.2 * (random.f32() - 0.5)).collect()).collect()
+}
+
+/// The largest difference, relative to the wanted signal's peak. Channels that `wanted` lacks
+/// should be silent.
+pub fn error_db(got: &[Vec<f32>], wanted: &[Vec<f32>]) -> f32 {
+    assert!(got.len() >= wanted.len() && got[0].len() == wanted[0].len());
+    assert!(got.iter().flatten().all(|sample| sample.is_finite()));
+    let peak = wanted.iter().flatten().fold(0.0f32, |most, sample| most.max(sample.abs()));
+    let differences = got.iter().flatten().zip(wanted.iter().flatten().chain(std::iter::repeat(&0.0)));
+    20.0 * (differences.fold(0.0f32, |most, (a, b)| most.max((a - b).abs())) / peak).log10()
+}
+
+/// The first channel's energy over the second's, in each of `parts` stretches.
+pub fn balance_db(audio: &Audio, parts: usize) -> Vec<f32> {
+    let energies = |channel: &Vec<f32>| -> Vec<f32> {
+        channel
+            .chunks(channel.len().div_ceil(parts))
+            .map(|part| part.iter().map(|sample| sample * sample).sum())
+            .collect()
+    };
+    energies(&audio[0])
+        .iter()
+        .zip(energies(&audio[1]))
+        .map(|(left, right)| 10.0 * (left / right).log10())
+        .collect()
+}
+
+/// The largest second difference: small for a low tone, large for any click in it.
+pub fn roughness(samples: &[f32]) -> f32 {
+    samples.windows(3).fold(0.0, |most, three| most.max((three[0] - 2.0 * three[1] + three[2]).abs()))
+}

@@ -1,0 +1,206 @@
+//! A small CLAP host.
+#![allow(unsafe_code, reason = "loading a plugin runs its code")]
+
+use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
+use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::state::PluginState;
+use clack_extensions::tail::{PluginTail, TailLength};
+use clack_host::events::event_types::ParamValueEvent;
+use clack_host::prelude::*;
+use pinna_formats::preset::Source;
+use serde_json::{Value, json};
+
+use crate::command::{Audio, TARGET};
+
+/// A parameter's name, the frame at which it changes, and its new value as the plugin would show it.
+pub type Change<'a> = (&'a str, usize, f64);
+
+pub struct Host {
+    instance: PluginInstance<()>,
+    processor: Option<StartedPluginAudioProcessor<()>>,
+    /// How often memory was taken or given back inside `process`, by a plugin linked into this test.
+    pub heap_uses: u64,
+}
+
+impl Host {
+    pub fn load(name: &str) -> Self {
+        // SAFETY: the bundle is this project's own, and was just built.
+        Self::with_entry(
+            &unsafe { PluginEntry::load(TARGET.join(format!("bundled/{name}.clap"))) }.unwrap(),
+            0,
+        )
+    }
+
+    pub fn with_entry(entry: &PluginEntry, index: u32) -> Self {
+        let id = entry.get_plugin_factory().unwrap().plugin_descriptor(index).unwrap().id().unwrap();
+        let info = HostInfo::new("Pinna's tests", "Pinna", "", "1").unwrap();
+        Self {
+            instance: PluginInstance::new(|_| (), |_| (), entry, id, &info).unwrap(),
+            processor: None,
+            heap_uses: 0,
+        }
+    }
+
+    pub fn layouts(&mut self) -> u32 {
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginAudioPortsConfig>().unwrap().count(&plugin)
+    }
+
+    pub fn select_layout(&mut self, index: u32) {
+        let plugin = self.instance.plugin_handle();
+        plugin
+            .get_extension::<PluginAudioPortsConfig>()
+            .unwrap()
+            .select(&plugin, ClapId::new(index))
+            .unwrap();
+    }
+
+    /// The channels of each input port, or of each output port.
+    pub fn ports(&mut self, is_input: bool) -> Vec<usize> {
+        let plugin = self.instance.plugin_handle();
+        let ports = plugin.get_extension::<PluginAudioPorts>().unwrap();
+        let width = |index| {
+            ports.get(&plugin, index, is_input, &mut AudioPortInfoBuffer::new()).unwrap().channel_count
+        };
+        (0..ports.count(&plugin, is_input)).map(|index| width(index) as usize).collect()
+    }
+
+    pub fn start(&mut self, rate: u32) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+        let config = PluginAudioConfiguration {
+            sample_rate: rate.into(),
+            min_frames_count: 1,
+            max_frames_count: 8192,
+        };
+        self.processor = Some(self.instance.activate(|_, _| (), config).unwrap().start_processing().unwrap());
+    }
+
+    pub fn reset(&mut self) {
+        let processor = self.processor.as_mut().unwrap();
+        self.heap_uses += heap_uses(|| processor.reset());
+    }
+
+    pub fn latency(&mut self) -> usize {
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginLatency>().unwrap().get(&plugin) as usize
+    }
+
+    pub fn tail(&mut self) -> TailLength {
+        let plugin = self.processor.as_mut().unwrap().plugin_handle();
+        plugin.get_extension::<PluginTail>().unwrap().get(&plugin)
+    }
+
+    pub fn save(&mut self) -> Vec<u8> {
+        let (plugin, mut state) = (self.instance.plugin_handle(), Vec::new());
+        plugin.get_extension::<PluginState>().unwrap().save(&plugin, &mut state).unwrap();
+        state
+    }
+
+    pub fn restore(&mut self, mut state: &[u8]) -> bool {
+        let plugin = self.instance.plugin_handle();
+        plugin.get_extension::<PluginState>().unwrap().load(&plugin, &mut state).is_ok()
+    }
+
+    /// Restores a state that holds this `preset` field and no parameters.
+    pub fn restore_field(&mut self, field: &Value) {
+        let state = json!({ "params": {}, "fields": { "preset": field.to_string() } }).to_string();
+        assert!(self.restore(&[&(state.len() as u64).to_le_bytes(), state.as_bytes()].concat()));
+    }
+
+    pub fn load_preset(&mut self, source: &Source) {
+        self.restore_field(&pinna_formats::state::encode(source));
+    }
+
+    /// The ID of a parameter, and a value as the plugin wants it.
+    fn parameter(&mut self, name: &str, shown: f64) -> (ClapId, f64) {
+        let plugin = self.instance.plugin_handle();
+        let params = plugin.get_extension::<PluginParams>().unwrap();
+        let named = |index| {
+            let mut buffer = ParamInfoBuffer::new();
+            params
+                .get_info(&plugin, index, &mut buffer)
+                .filter(|info| info.name == name.as_bytes())
+                .map(|info| info.id)
+        };
+        let id = (0..params.count(&plugin)).find_map(named).unwrap_or_else(|| panic!("no parameter {name}"));
+        let text = if name == "Bypass" { (shown > 0.0).to_string() } else { shown.to_string() };
+        (id, params.text_to_value(&plugin, id, &std::ffi::CString::new(text).unwrap()).unwrap())
+    }
+
+    /// Processes in blocks whose sizes repeat `sizes`, and returns the output as it comes.
+    pub fn process(&mut self, audio: &[Vec<f32>], sizes: &[usize], changes: &[Change<'_>]) -> Audio {
+        let changes: Vec<_> =
+            changes.iter().map(|(name, frame, value)| (*frame, self.parameter(name, *value))).collect();
+        let (input_ports, output_ports) = (self.ports(true), self.ports(false));
+        assert_eq!(audio.len(), input_ports.iter().sum::<usize>());
+        let (mut input, frames) = (audio.to_vec(), audio[0].len());
+        let mut output = vec![vec![f32::NAN; frames]; output_ports.iter().sum()];
+        let (mut from, mut to) = (AudioPorts::with_capacity(64, 32), AudioPorts::with_capacity(64, 32));
+        let (mut start, mut sizes) = (0, sizes.iter().cycle());
+        while start < frames {
+            let part = start..frames.min(start + sizes.next().unwrap());
+            let mut events = EventBuffer::new();
+            for (frame, (id, value)) in changes.iter().filter(|(frame, _)| part.contains(frame)) {
+                events.push(&ParamValueEvent::new((frame - start) as u32, *id, Pckn::match_all(), *value));
+            }
+            let inputs =
+                from.with_input_buffers(by_port(&mut input, &input_ports, &part).into_iter().map(|port| {
+                    let channels =
+                        AudioPortBufferType::f32_input_only(port.into_iter().map(InputChannel::variable));
+                    AudioPortBuffer { latency: 0, channels }
+                }));
+            let mut outputs =
+                to.with_output_buffers(by_port(&mut output, &output_ports, &part).into_iter().map(|port| {
+                    AudioPortBuffer {
+                        latency: 0,
+                        channels: AudioPortBufferType::f32_output_only(port.into_iter()),
+                    }
+                }));
+            let processor = self.processor.as_mut().unwrap();
+            self.heap_uses += heap_uses(|| {
+                processor
+                    .process(&inputs, &mut outputs, &events.as_input(), &mut OutputEvents::void(), None, None)
+                    .unwrap();
+            });
+            start = part.end;
+        }
+        output
+    }
+
+    /// Processes with these settings from the first frame, and takes the reported latency out.
+    pub fn play(&mut self, audio: &[Vec<f32>], settings: &[(&str, f64)]) -> Audio {
+        let latency = self.latency();
+        let padded: Audio = audio.iter().map(|channel| [channel, &vec![0.0; latency][..]].concat()).collect();
+        let changes: Vec<Change<'_>> = settings.iter().map(|(name, value)| (*name, 0, *value)).collect();
+        self.process(&padded, &[512, 1, 77], &changes)
+            .iter()
+            .map(|channel| channel[latency..].to_vec())
+            .collect()
+    }
+}
+
+impl Drop for Host {
+    fn drop(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+    }
+}
+
+fn heap_uses(work: impl FnOnce()) -> u64 {
+    let counted = allocation_counter::measure(work);
+    counted.count_total + counted.count_current.unsigned_abs()
+}
+
+fn by_port<'a>(
+    audio: &'a mut Audio,
+    ports: &[usize],
+    part: &std::ops::Range<usize>,
+) -> Vec<Vec<&'a mut [f32]>> {
+    let mut channels = audio.iter_mut().map(|channel| &mut channel[part.clone()]);
+    ports.iter().map(|width| channels.by_ref().take(*width).collect()).collect()
+}

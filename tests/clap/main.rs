@@ -1,0 +1,6 @@
+//! The built CLAP bundles in a real host.
+
+mod command;
+mod head;
+mod host;
+mod real_time;

@@ -1,0 +1,51 @@
+"""The built `pinna` command, whose output the plugins must equal."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from numpy.typing import NDArray
+
+Audio = NDArray[np.float32]
+"""Channel, frame."""
+
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).parents[2] / "target"))
+
+
+class Pinna:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def run(self, *words: object) -> None:
+        subprocess.run([TARGET / "release/pinna", *map(str, words)], cwd=self.folder, check=True)
+
+    def process(self, command: str, audio: Audio, *flags: object, rate: int = 48000) -> Audio:
+        soundfile.write(self.folder / "in.wav", audio.T, rate, "FLOAT")
+        self.run(command, "in.wav", "-o", "out.wav", *flags)
+        result: Audio = soundfile.read(self.folder / "out.wav", dtype="float32", always_2d=True)[0].T
+        return result
+
+    def render(self, audio: Audio, *flags: object, rate: int = 48000) -> Audio:
+        return self.process("render", audio, *flags, rate=rate)
+
+    def design(self, name: str, recipe: str) -> Path:
+        (self.folder / f"{name}.toml").write_text(recipe)
+        self.run("design", f"{name}.toml", "-o", f"{name}.pinna")
+        return self.folder / f"{name}.pinna"
+
+    def export(self, preset: str | Path) -> Path:
+        self.run("export", preset, "-o", "exported.vstpreset")
+        return self.folder / "exported.vstpreset"
+
+
+def noise(channels: int, frames: int = 4800) -> Audio:
+    """Different in every channel, so that a lost or swapped one shows."""
+    return np.random.default_rng(1).uniform(-0.1, 0.1, (channels, frames)).astype(np.float32)
+
+
+def error_db(got: Audio, wanted: Audio) -> float:
+    """The largest difference, relative to the wanted signal's peak."""
+    assert got.shape == wanted.shape
+    return float(20 * np.log10(np.abs(got - wanted).max() / np.abs(wanted).max() + 1e-20))

@@ -1,0 +1,24 @@
+import pytest
+from command import Pinna
+from hosts import HOSTS
+
+
+def pytest_addoption(parser):
+    parser.addoption("--host", choices=list(HOSTS), default="dawdreamer")
+
+
+def pytest_generate_tests(metafunc):
+    """`width` is every VST3 layout that the host can choose. Each test module names its default."""
+    if "width" in metafunc.fixturenames:
+        chooses = HOSTS[metafunc.config.getoption("--host")].CHOOSES_LAYOUT
+        metafunc.parametrize("width", range(2, 57) if chooses else [metafunc.module.DEFAULT_WIDTH])
+
+
+@pytest.fixture(scope="session")
+def host(request):
+    return HOSTS[request.config.getoption("--host")]
+
+
+@pytest.fixture(scope="session")
+def pinna(tmp_path_factory):
+    return Pinna(tmp_path_factory.mktemp("pinna"))

@@ -1,0 +1,101 @@
+//! `cargo xtask`: everything that takes more than one `cargo` command.
+
+mod install;
+mod shell;
+mod tools;
+
+use std::env;
+use std::path::Path;
+use std::process::{Command, ExitCode};
+
+use anyhow::{Result, bail};
+
+use shell::{cargo, run, target};
+
+/// The package of each plugin. `bundler.toml` has the names of their bundles.
+const PLUGINS: &[&str] = &["pinna-head"];
+
+const USAGE: &str = "usage: cargo xtask COMMAND
+
+  bundle    build pinna and the plugins, and leave the bundles in target/bundled
+  install   bundle, and copy the bundles and pinna to this user's own folders
+  test      run every test, real hosts included; installs what they need
+  lint      check formatting, clippy, ruff and mypy
+  bench     time the engine beside other convolvers
+  presets   design the named factory presets again from their recipes
+  head      derive the built-in head again from MIT KEMAR";
+
+fn main() -> ExitCode {
+    let words: Vec<String> = env::args().skip(1).collect();
+    if let Err(error) = dispatch(&words.iter().map(String::as_str).collect::<Vec<_>>()) {
+        eprintln!("error: {error:#}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}
+
+fn dispatch(words: &[&str]) -> Result<()> {
+    env::set_current_dir(shell::root())?;
+    match words {
+        ["bundle"] => bundle(),
+        ["install"] => bundle().and_then(|()| install::run()),
+        ["test"] => test(),
+        ["lint"] => lint(),
+        ["bench"] => bench(),
+        ["presets", names @ ..] if !names.is_empty() => presets(names),
+        ["head"] => head(),
+        _ => bail!("{USAGE}"),
+    }
+}
+
+fn bundle() -> Result<()> {
+    let packages = PLUGINS.iter().chain(&["pinna-cli"]).flat_map(|package| ["--package", package]);
+    run(cargo(["build", "--release", "--locked"]).args(packages))?;
+    PLUGINS
+        .iter()
+        .try_for_each(|package| nice_plug_xtask::bundle(&target(), package, &["--release".to_owned()], false))
+}
+
+fn test() -> Result<()> {
+    let python = tools::Python::set_up()?;
+    bundle()?;
+    run(&mut cargo(["test", "--workspace", "--locked"]))?;
+    // Each host brings its own copy of JUCE, so each gets a process of its own.
+    for host in ["dawdreamer", "pedalboard"] {
+        run(python.module("pytest").args(["tests/vst3", "--host", host]).env("CARGO_TARGET_DIR", target()))?;
+    }
+    Ok(())
+}
+
+fn lint() -> Result<()> {
+    run(&mut cargo(["fmt", "--all", "--check"]))?;
+    run(&mut cargo(["clippy", "--workspace", "--all-targets", "--locked", "--", "--deny", "warnings"]))?;
+    let python = tools::Python::set_up()?;
+    run(python.module("ruff").arg("check"))?;
+    run(python.module("ruff").args(["format", "--check"]))?;
+    run(&mut python.module("mypy"))
+}
+
+fn bench() -> Result<()> {
+    tools::debian_packages(&["g++", "libzita-convolver-dev", "libfftw3-dev"])?;
+    run(&mut cargo(["run", "--release", "--package", "pinna-benchmarks"]))
+}
+
+fn presets(names: &[&str]) -> Result<()> {
+    run(&mut cargo(["build", "--release"]))?;
+    for name in names {
+        let (recipe, preset) = (format!("presets/{name}.toml"), format!("presets/{name}.pinna"));
+        run(Command::new(shell::pinna()).args(["design", &recipe, "-o", &preset]))?;
+    }
+    Ok(())
+}
+
+fn head() -> Result<()> {
+    const KEMAR: &str = "/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa";
+    tools::debian_packages(&["libmysofa1"])?;
+    if !Path::new(KEMAR).exists() {
+        bail!("{KEMAR} is missing. It comes with libmysofa.");
+    }
+    let example = ["run", "--release", "--package", "pinna-formats", "--example", "derive_head"];
+    run(cargo(example).args([KEMAR, "presets/heads/kemar.safetensors"]))
+}

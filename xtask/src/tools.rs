@@ -1,0 +1,66 @@
+//! Installs what the tests and the benchmark need.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::shell::{run, succeeds, target};
+
+/// Installs those of the packages that are missing. On a system without apt it does nothing, and
+/// whatever needs them says what is missing.
+pub fn debian_packages(packages: &[&str]) -> Result<()> {
+    let is_installed = |package: &str| {
+        let query = Command::new("dpkg-query")
+            .args(["--show", "--showformat=${db:Status-Status}\n", package])
+            .output();
+        query.map_or(true, |output| {
+            String::from_utf8_lossy(&output.stdout).lines().any(|line| line == "installed")
+        })
+    };
+    let missing: Vec<&str> = packages.iter().copied().filter(|package| !is_installed(package)).collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let is_root = Command::new("id").arg("-u").output().is_ok_and(|output| output.stdout == b"0\n");
+    let apt = || {
+        let mut command = Command::new(if is_root { "env" } else { "sudo" });
+        command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "--quiet", "--yes"]);
+        command
+    };
+    eprintln!("Installing {}", missing.join(", "));
+    run(apt().arg("update"))
+        .and_then(|()| run(apt().args(["install", "--no-install-recommends"]).args(&missing)))
+        .with_context(|| format!("Install these packages, then try again: {}", missing.join(" ")))
+}
+
+/// A virtual environment with the plugin hosts and the linters.
+pub struct Python(PathBuf);
+
+impl Python {
+    pub fn set_up() -> Result<Self> {
+        const REQUIREMENTS: &str = "tests/requirements.txt";
+        // The two hosts link these and do not bring them.
+        debian_packages(&["libgl1", "libatomic1"])?;
+        let folder = target().join("python");
+        let python = Self(folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }));
+        let (wanted, installed) = (fs::read(REQUIREMENTS)?, folder.join("installed.txt"));
+        if !(python.0.exists() && fs::read(&installed).is_ok_and(|found| found == wanted)) {
+            let system = if cfg!(windows) { "python" } else { "python3" };
+            if !succeeds(Command::new(system).args(["-c", "import ensurepip, venv"])) {
+                debian_packages(&["python3", "python3-venv"])?;
+            }
+            run(Command::new(system).args(["-m", "venv", "--clear"]).arg(&folder))?;
+            run(python.module("pip").args(["install", "--quiet", "--requirement", REQUIREMENTS]))?;
+            fs::write(installed, wanted)?;
+        }
+        Ok(python)
+    }
+
+    pub fn module(&self, name: &str) -> Command {
+        let mut command = Command::new(&self.0);
+        command.args(["-m", name]);
+        command
+    }
+}
