@@ -131,7 +131,7 @@ fn a_change_of_preset_during_playback_fades_and_arrives() {
     let heard = [before[0].clone(), host.process(&rest, &[64], &[]).remove(0)].concat();
     assert!(roughness(&heard[1000..]) < SMOOTH, "{}", roughness(&heard[1000..]));
     let wanted = other.process(&hum(9600), &[64], &[]).remove(0);
- assert!(error_db(&[heard[6000..].to_vec()], &[wanted[6000..].to_vec()]) < -100.0);
+    assert!(error_db(&[heard[6000..].to_vec()], &[wanted[6000..].to_vec()]) < -100.0);
 }
 
 #[test]

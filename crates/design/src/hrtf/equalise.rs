@@ -1,6 +1,7 @@
 //! Takes out the spectrum that all directions share, and restores the bass.
 
 use num_complex::Complex32;
+use pinna_engine::Direction;
 use rayon::prelude::*;
 
 use super::response::Response;
@@ -11,6 +12,9 @@ use crate::spectrum::{Bins, Spectrum, fade_in};
 /// Below the first frequency a head is too small to change the level, and measurements show the
 /// loudspeaker and the room instead. Above the second they are trusted.
 const BASS: (f64, f64) = (150.0, 350.0);
+/// Noise is looked for up to this frequency, as directions whose phases agree less than this.
+const HIGHEST_NOISE: f64 = 700.0;
+const LEAST_COHERENCE: f32 = 0.9;
 /// Above this the equaliser holds its gain, so that it does not undo an anti-aliasing filter.
 const TREBLE: f64 = 16_000.0;
 /// No band is raised by more than this over the loudest one: 35 dB, as a ratio of powers.
@@ -28,18 +32,34 @@ pub enum Equalisation {
 
 pub(super) fn diffuse_field(hrtf: &mut Hrtf) {
     let bins = hrtf.working_bins();
-    let equaliser = equaliser(hrtf, &bins);
-    let (first, edge) = (bins.nearest(BASS.0), bins.nearest(BASS.1));
+    let (first, edge) = bass_range(hrtf, &bins);
+    let equaliser = equaliser(hrtf, &bins, edge);
     hrtf.responses.as_flattened_mut().par_iter_mut().for_each(|response| {
-        let mut spectrum: Spectrum = response.aligned(&bins).iter().zip(&equaliser).map(|(value, gain)| value * gain).collect();
+        let mut spectrum: Spectrum =
+            response.aligned(&bins).iter().zip(&equaliser).map(|(value, gain)| value * gain).collect();
         let (level, phase) = spectrum[edge].to_polar();
         for (bin, value) in spectrum[..edge].iter_mut().enumerate() {
             let share = bin as f32 / edge as f32;
             let model = Complex32::from_polar(1.0 + (level - 1.0) * share * share, phase * share);
-            *value = model + (*value - model) * fade_in((bin as f64 - first as f64) / (edge - first).max(1) as f64);
+            *value = model
+                + (*value - model) * fade_in((bin as f64 - first as f64) / (edge - first).max(1) as f64);
         }
         *response = Response::from_aligned(spectrum, response.delay, &bins);
     });
+}
+
+/// The bins between which the model of the bass gives way to the measurement. In the bass, aligned
+/// responses are all but equal. Where they are not, the measurement is noise, and the model goes on.
+fn bass_range(hrtf: &Hrtf, bins: &Bins) -> (usize, usize) {
+    let aligned = |direction: &Direction| hrtf.aligned(*direction, bins).map(|(spectrum, _)| spectrum);
+    let ears: Vec<Spectrum> = lattice(100).par_iter().flat_map_iter(aligned).collect();
+    let is_noise = |bin: &usize| {
+        let phasors = ears.iter().map(|ear| ear[*bin] / ear[*bin].norm().max(1e-20));
+        phasors.sum::<Complex32>().norm() < LEAST_COHERENCE * ears.len() as f32
+    };
+    let (first, edge) = (bins.nearest(BASS.0), bins.nearest(BASS.1));
+    let last_noise = (first..bins.nearest(HIGHEST_NOISE)).rfind(is_noise).unwrap_or(first);
+    (last_noise, last_noise + edge - first)
 }
 
 /// The minimum-phase inverse of the mean power. The mean is over evenly spread, interpolated
@@ -47,7 +67,7 @@ pub(super) fn diffuse_field(hrtf: &mut Hrtf) {
 ///
 /// It also takes out the phase that all directions share in the bass. That is the loudspeaker's, and
 /// left in it would make the restored bass come before the rest of the sound.
-fn equaliser(hrtf: &Hrtf, bins: &Bins) -> Spectrum {
+fn equaliser(hrtf: &Hrtf, bins: &Bins, edge: usize) -> Spectrum {
     let ears: Vec<_> = lattice(300).par_iter().flat_map_iter(|direction| hrtf.at(*direction, bins)).collect();
     let power = |bin: usize| ears.iter().map(|ear| ear[bin].norm_sqr()).sum::<f32>() / ears.len() as f32;
     let power: Vec<f32> = (0..bins.count()).map(power).collect();
@@ -59,7 +79,6 @@ fn equaliser(hrtf: &Hrtf, bins: &Bins) -> Spectrum {
     let mut equaliser = bins.minimum_phase(&gains);
 
     // Higher up the directions differ too much in phase to have a mean, so the turn fades out.
-    let edge = bins.nearest(BASS.1);
     let mut turn = 0.0;
     for (bin, gain) in equaliser.iter_mut().enumerate().take(4 * edge) {
         if bin <= edge {

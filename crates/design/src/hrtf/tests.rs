@@ -105,6 +105,25 @@ fn the_equaliser_flattens_the_diffuse_field_however_uneven_the_grid() {
 }
 
 #[test]
+fn bass_that_is_only_noise_is_replaced_with_the_right_time_difference() {
+    let (bins, mut random) = (Bins::new(RATE, 1024), fastrand::Rng::with_seed(1));
+    let mut all = measured(RATE, &lattice(100), 0, &[1.0]).measurements().to_vec();
+    for taps in all.iter_mut().flat_map(|hrir| &mut hrir.taps) {
+        let mut spectrum = bins.spectrum(taps);
+        spectrum[..bins.nearest(450.0)]
+            .iter_mut()
+            .for_each(|value| *value *= Complex32::from_polar(0.3, 6.3 * random.f32()));
+        *taps = bins.response(spectrum);
+    }
+    let hrtf = Hrtf::new(&HrirSet::new(RATE, all).unwrap(), RATE, Equalisation::DiffuseField);
+    for direction in lattice(100) {
+        let [left, right] = hrtf.at(direction, &bins).map(|ear| ear[bins.nearest(280.0)]);
+        let seconds = f64::from((right * left.conj()).arg()) / std::f64::consts::TAU / 281.25;
+        assert!((seconds - 2.0 * model(direction, 0).1).abs() < 80e-6, "{seconds} s at {direction:?}");
+    }
+}
+
+#[test]
 fn silent_measurements_are_left_out_and_broken_ones_refused() {
     let mut all = measured(RATE, &lattice(10), 0, &[1.0]).measurements().to_vec();
     all[3].taps[1].fill(0.0);
