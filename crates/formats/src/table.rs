@@ -105,7 +105,7 @@ impl Table {
     }
 
     fn with_rows(mut self, body: &str, separator: u8, lines_before: usize) -> Self {
-        self.rows = rows(body, separator, lines_before).filter(|(_, row)| !row[0].starts_with('#')).collect();
+        self.rows = rows(body, separator, lines_before).filter(|(_, row)| !is_comment(row)).collect();
         // A second line of headings may hold the units.
         let is_unit = |cell: &str| {
             let unit = Heading::parse(cell).name;
@@ -166,6 +166,18 @@ impl Table {
         };
         self.rows.iter().map(value).collect()
     }
+}
+
+/// A spreadsheet's failed formula starts with `#` too, in any language: `#N/A`, `#DIV/0!`, `#NV`,
+/// `#NAME?`, `####`. Its row must be refused, not dropped.
+fn is_comment(row: &csv::StringRecord) -> bool {
+    let is_failure = |cell: &str| {
+        cell.starts_with('#')
+            && cell.len() > 1
+            && cell.chars().all(|c| c.is_uppercase() || "#/!?¡¿0".contains(c))
+    };
+    let has_values = row.iter().skip(1).any(|cell| is_failure(cell) || number(cell).is_some());
+    row[0].starts_with('#') && !(is_failure(&row[0]) && has_values)
 }
 
 /// The rows that hold anything, trimmed, each with its line.

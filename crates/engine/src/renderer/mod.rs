@@ -153,8 +153,7 @@ impl Renderer {
 fn keep_audible(blocks: &mut [Block]) {
     for block in blocks {
         for sample in block.iter_mut() {
-            let size = sample.abs();
-            *sample = if (size >= AUDIBLE.start) & (size < AUDIBLE.end) { *sample } else { 0.0 };
+            *sample = if AUDIBLE.contains(&sample.abs()) { *sample } else { 0.0 };
         }
     }
 }

@@ -17,7 +17,10 @@ fn a_table_gives_the_same_track_however_it_was_saved() {
         CLEAN.replace(',', "\t"),
         CLEAN.replace(',', "   "),
         CLEAN.replace(',', " , ").replace('-', "\u{2212}"),
-        format!("Take 3: time and yaw of the head\n\n{}\n,,\n# the end", CLEAN.replace('\n', ",\n\n")),
+        format!(
+            "Take 3: time and yaw of the head\n\n{}\n,,\n#####\n#OLD\n#3,4,5\n# the end",
+            CLEAN.replace('\n', ",\n\n")
+        ),
         format!("# {CLEAN}"),
         "Note,X [cm],\"Yaw (°)\",Time_ms\n\"a, b\",25,\"-10,5\",0\nc,0,170,1500\n,0,-170,\"2,500.0\""
             .to_owned(),
@@ -50,6 +53,8 @@ fn a_bad_table_is_refused_with_its_line_and_a_remedy() {
         ("time,yaw\n", &["no rows"]),
         ("title\ntime,yaw\n0,1\n\n\n1,left", &["Line 6", "`left`", "yaw"]),
         ("time,yaw\n0,1\n1,NaN", &["Line 3"]),
+        ("time,yaw\n0,1\n#N/A,2\n#3,4", &["Line 3", "`#N/A`"]),
+        ("time;yaw\n#DIV/0!;1\n1;2", &["Line 2", "`#DIV/0!`"]),
         ("time,yaw\n0,1\n1,", &["Line 3", "no value"]),
         ("time,yaw\n0,5,10,5", &["Line 2", "decimal points"]),
         ("time,yaw\n2,0\n1,0", &["backwards", "line 3"]),
