@@ -8,12 +8,14 @@ mod player;
 mod ports;
 mod preset_slot;
 mod shell;
+mod transaural;
 mod vst3;
 
 #[doc(hidden)]
 pub use {
     head::Head,
     shell::{Clap, Shell},
+    transaural::Transaural,
     vst3::factory,
 };
 

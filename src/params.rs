@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
-use pinna_engine::{Angle, Kind};
+use pinna_engine::{Angle, Kind, Pose};
 
 use crate::preset_slot::PresetSlot;
 
@@ -27,6 +27,27 @@ impl Common {
             bypass: BoolParam::new("Bypass", false).make_bypass(),
             preset: PresetSlot::new(kind),
         }
+    }
+}
+
+/// Pitch and roll, for the products that follow them.
+#[derive(Params)]
+pub struct Tilt {
+    #[id = "pitch"]
+    pub pitch: FloatParam,
+    #[id = "roll"]
+    pub roll: FloatParam,
+}
+
+impl Default for Tilt {
+    fn default() -> Self {
+        Self { pitch: degrees("Pitch", 0.0, 90.0), roll: degrees("Roll", 0.0, 180.0) }
+    }
+}
+
+impl Tilt {
+    pub fn pose(&self, common: &Common) -> Pose {
+        Pose { pitch: angle(&self.pitch), roll: angle(&self.roll), ..Pose::from_yaw(angle(&common.yaw)) }
     }
 }
 

@@ -9,12 +9,16 @@ use nice_plug::prelude::*;
 
 const STEREO: NonZeroU32 = new_nonzero_u32(2);
 const PAIRS: &[NonZeroU32] = &[STEREO; 31];
-const INPUT_PAIR_NAMES: &[&str] = &[
-    "In 3-4", "In 5-6", "In 7-8", "In 9-10", "In 11-12", "In 13-14", "In 15-16", "In 17-18", "In 19-20",
-    "In 21-22", "In 23-24", "In 25-26", "In 27-28", "In 29-30", "In 31-32", "In 33-34", "In 35-36",
-    "In 37-38", "In 39-40", "In 41-42", "In 43-44", "In 45-46", "In 47-48", "In 49-50", "In 51-52",
-    "In 53-54", "In 55-56", "In 57-58", "In 59-60", "In 61-62", "In 63-64",
-];
+
+macro_rules! pair_names {
+    ($way:literal) => {
+        pair_names!($way: 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34
+            35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64)
+    };
+    ($way:literal: $($first:literal $second:literal)+) => {
+        &[$(concat!($way, " ", $first, "-", $second)),+]
+    };
+}
 
 /// The widest VST3 port that a host in the tests can ask for. Wider arrays need the CLAP plugin.
 const WIDEST_VST3: u32 = 56;
@@ -48,8 +52,21 @@ pub const fn wide_input<const INPUTS: u32>(name: &'static str) -> AudioIOLayout 
 
 /// Stereo ports alone, for hosts whose tracks are all stereo.
 pub const fn stereo_inputs(pairs: usize, name: &'static str) -> AudioIOLayout {
-    let names = PortNames { layout: Some(name), aux_inputs: INPUT_PAIR_NAMES, ..PortNames::const_default() };
+    let names = PortNames { layout: Some(name), aux_inputs: pair_names!("In"), ..PortNames::const_default() };
     AudioIOLayout { aux_input_ports: PAIRS.split_at(pairs - 1).0, names, ..square(2) }
+}
+
+/// A stereo input and one wide output.
+pub const fn wide_output(outputs: u32, name: &'static str) -> AudioIOLayout {
+    let names = PortNames { layout: Some(name), ..PortNames::const_default() };
+    AudioIOLayout { main_output_channels: NonZeroU32::new(outputs), names, ..square(2) }
+}
+
+/// A stereo input and stereo outputs.
+pub const fn stereo_outputs(pairs: usize, name: &'static str) -> AudioIOLayout {
+    let names =
+        PortNames { layout: Some(name), aux_outputs: pair_names!("Out"), ..PortNames::const_default() };
+    AudioIOLayout { aux_output_ports: PAIRS.split_at(pairs - 1).0, names, ..square(2) }
 }
 
 /// The channels on a main port.

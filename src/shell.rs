@@ -166,7 +166,12 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
             main.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
             return ProcessStatus::Error("a fault in Pinna");
         }
-        ProcessStatus::Tail(player.tail() as u32)
+        // The channel check sounds without input, so the host must not put the plugin to sleep.
+        if self.settings.controls.check.is_some() {
+            ProcessStatus::KeepAlive
+        } else {
+            ProcessStatus::Tail(player.tail() as u32)
+        }
     }
 }
 

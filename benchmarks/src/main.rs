@@ -6,7 +6,7 @@ mod zita;
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use pinna_engine::{Angle, FirMatrix, Kernel, Product, Renderer};
 use pinna_formats::preset;
 
@@ -36,7 +36,7 @@ fn head(zita: &Zita) -> Result<()> {
     let turning: Movement = |seconds, controls| controls.pose.yaw = Angle::from_degrees(180.0 * seconds);
 
     let product = preset::open(Path::new("golomb-24"))?.product;
-    let Product::Head(filters) = &product;
+    let Product::Head(filters) = &product else { bail!("golomb-24 is not for Head") };
     let matrix = FirMatrix::new(RATE, 24, 2, 0, filters.at(Angle::from_degrees(YAW)))?;
     let race = Race::new(24, 2);
     let mut entries = vec![

@@ -22,7 +22,8 @@ macro_rules! factory {
 }
 
 /// Every factory preset.
-pub static FACTORY: &[Factory] = factory!["golomb-24", "em32", "zylia-zm1"];
+pub static FACTORY: &[Factory] =
+    factory!["golomb-24", "em32", "zylia-zm1", "arc-16", "line-16", "stereo-pair"];
 
 /// An array that a recipe can name.
 #[derive(Debug)]
@@ -48,6 +49,10 @@ macro_rules! geometry {
 /// Every built-in microphone array.
 pub static MICROPHONE_ARRAYS: &[Geometry] =
     &[geometry!("golomb-24", None), geometry!("em32", Some(0.042)), geometry!("zylia-zm1", Some(0.049))];
+
+/// Every built-in loudspeaker array.
+pub static LOUDSPEAKER_ARRAYS: &[Geometry] =
+    &[geometry!("arc-16", None), geometry!("line-16", None), geometry!("stereo-pair", None)];
 
 /// The built-in head's impulse responses.
 pub static HEAD: &[u8] = include_bytes!("../heads/kemar.safetensors");

@@ -8,9 +8,7 @@ use crate::command::*;
 use crate::host::Host;
 
 fn started() -> Host {
-    let mut host = Host::load("Pinna Head");
-    host.start(48_000);
-    host
+    Host::started("Pinna Head")
 }
 
 /// A user's preset with a shorter latency than the default's.

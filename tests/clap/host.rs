@@ -4,7 +4,7 @@
 use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::latency::PluginLatency;
-use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::event_types::ParamValueEvent;
@@ -31,6 +31,12 @@ impl Host {
             &unsafe { PluginEntry::load(TARGET.join(format!("bundled/{name}.clap"))) }.unwrap(),
             0,
         )
+    }
+
+    pub fn started(name: &str) -> Self {
+        let mut host = Self::load(name);
+        host.start(48_000);
+        host
     }
 
     pub fn with_entry(entry: &PluginEntry, index: u32) -> Self {
@@ -121,14 +127,14 @@ impl Host {
         let params = plugin.get_extension::<PluginParams>().unwrap();
         let named = |index| {
             let mut buffer = ParamInfoBuffer::new();
-            params
-                .get_info(&plugin, index, &mut buffer)
-                .filter(|info| info.name == name.as_bytes())
-                .map(|info| info.id)
+            let info =
+                params.get_info(&plugin, index, &mut buffer).filter(|info| info.name == name.as_bytes())?;
+            Some((info.id, info.flags.contains(ParamInfoFlags::IS_STEPPED)))
         };
-        let id = (0..params.count(&plugin)).find_map(named).unwrap_or_else(|| panic!("no parameter {name}"));
-        let text = if name == "Bypass" { (shown > 0.0).to_string() } else { shown.to_string() };
-        (id, params.text_to_value(&plugin, id, &std::ffi::CString::new(text).unwrap()).unwrap())
+        let (id, is_stepped) =
+            (0..params.count(&plugin)).find_map(named).unwrap_or_else(|| panic!("no parameter {name}"));
+        let text = std::ffi::CString::new(shown.to_string()).unwrap();
+        (id, if is_stepped { shown } else { params.text_to_value(&plugin, id, &text).unwrap() })
     }
 
     /// Processes in blocks whose sizes repeat `sizes`, and returns the output as it comes.

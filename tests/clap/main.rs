@@ -4,3 +4,4 @@ mod command;
 mod head;
 mod host;
 mod real_time;
+mod transaural;

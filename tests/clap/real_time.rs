@@ -4,12 +4,12 @@
 
 use clack_host::prelude::PluginEntry;
 use pinna_formats::preset::Source;
-use pinna_plugins::{Clap, Head, Shell};
+use pinna_plugins::{Clap, Head, Shell, Transaural};
 
 use crate::command::noise;
 use crate::host::{Change, Host};
 
-nice_plug::nice_export_clap!(Shell<Head, Clap>);
+nice_plug::nice_export_clap!(Shell<Head, Clap>, Shell<Transaural, Clap>);
 
 /// Plays through changes of parameter and preset, and returns how often the heap was used.
 fn heap_uses(index: u32, presets: &[&str], moves: &[Change<'_>]) -> u64 {
@@ -44,4 +44,16 @@ fn the_counter_sees_allocating_and_freeing() {
 #[test]
 fn head_never_uses_the_heap() {
     assert_eq!(heap_uses(0, &["golomb-24", "em32", "zylia-zm1"], &[("Yaw", 2000, -179.0)]), 0);
+}
+
+#[test]
+fn transaural_never_uses_the_heap() {
+    let moves = [
+        ("X", 600, 0.8),
+        ("Input", 1500, 1.0),
+        ("Strength", 2500, 50.0),
+        ("Check", 3000, 2.0),
+        ("Check", 4000, 0.0),
+    ];
+    assert_eq!(heap_uses(1, &["arc-16", "stereo-pair", "line-16"], &moves), 0);
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use pinna_engine::{Angle, Direction};
+use pinna_engine::{Angle, Direction, Position};
 use pinna_formats::same_file;
 
 pub fn number(text: &str) -> Result<f64, String> {
@@ -24,6 +24,20 @@ pub fn direction(text: &str) -> Result<Direction, String> {
         }
         _ => Err("write an azimuth and an elevation from -90 to 90, in degrees, such as 30,0".to_owned()),
     }
+}
+
+/// `X,Y` in metres.
+pub fn position(text: &str) -> Result<Position, String> {
+    match text.split_once(',').map(|(x, y)| (number(x), number(y))) {
+        Some((Ok(x), Ok(y))) => Ok(Position::new(x, y, 0.0)),
+        _ => Err("write metres to the front and to the left, such as -0.1,0.25".to_owned()),
+    }
+}
+
+/// A share from 0 to 1, written in per cent.
+pub fn percent(text: &str) -> Result<f32, String> {
+    let value = number(text.trim_end_matches('%')).ok().filter(|value| (0.0..=100.0).contains(value));
+    value.map(|value| value as f32 / 100.0).ok_or_else(|| "write a number from 0 to 100".to_owned())
 }
 
 /// Refuses an output that would replace one of the command's own inputs.

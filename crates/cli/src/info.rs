@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use pinna_engine::{Preset, Product, Renderer};
+use pinna_engine::{Preset, Product, Renderer, Tuning};
 use pinna_formats::preset;
 
 use crate::terminal::say;
@@ -17,6 +17,13 @@ const QUALITY: &[(&str, &[(&str, &str)])] = &[
         &[("off_plane_level_db", "{} dB level error"), ("off_plane_ild_db", "{} dB interaural")],
     ),
     ("White noise gain", &[("min_wng_db", "{} dB in the worst band")]),
+    (
+        "Separation",
+        &[("separation_db", "{} dB from 300 to 2500 Hz"), ("wideband_separation_db", "{} dB up to 16 kHz")],
+    ),
+    ("Tracker 2 cm off", &[("mistracked_separation_db", "{} dB of separation, with 5° of error too")]),
+    ("Largest gain", &[("largest_gain_db", "{} dB")]),
+    ("Thesis's quality", &[("q_db", "Q {} dB"), ("q2_db", "Q2 {} dB")]),
 ];
 
 #[derive(clap::Args)]
@@ -28,7 +35,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let Some(name) = &args.preset else {
         for name in preset::factory_names() {
-            say(format_args!("{name:<12}{}", headline(&preset::open(Path::new(name))?.product)));
+            say(format_args!("{name:<13}{}", headline(&preset::open(Path::new(name))?.product)));
         }
         return Ok(());
     };
@@ -43,6 +50,7 @@ pub fn run(args: &Args) -> Result<()> {
 pub fn inputs(product: &Product) -> usize {
     match product {
         Product::Head(head) => head.basis().inputs(),
+        Product::Transaural(_) => 2,
     }
 }
 
@@ -55,6 +63,9 @@ fn headline(product: &Product) -> String {
             };
             format!("{} microphones {place} to two ears", inputs(product))
         }
+        Product::Transaural(filters) => {
+            format!("two ears to {} loudspeakers", filters.parts().array.positions().len())
+        }
     };
     format!("{}: {what}", product.kind())
 }
@@ -64,6 +75,10 @@ pub fn summary(Preset { about, product }: &Preset) -> String {
     let (rate, row) = (product.rate(), |label: &str, text: String| format!("  {label:<18}{text}"));
     let filters = match product {
         Product::Head(head) => format!("{} sets of {} taps", head.functions().count(), head.basis().taps()),
+        Product::Transaural(filters) => {
+            let Tuning { taps, band: [low, high], .. } = filters.parts().tuning;
+            format!("cancel from {low:.0} to {high:.0} Hz, in {taps} taps")
+        }
     };
     let latency = Renderer::new(product, rate).latency();
     let mut lines = vec![
@@ -81,6 +96,6 @@ pub fn summary(Preset { about, product }: &Preset) -> String {
             lines.push(row(label, parts.join(", ")));
         }
     }
-    lines.push("  Quality is simulated. Errors are means over directions and auditory bands.".to_owned());
+    lines.push("  Quality is simulated. Figures are means over auditory bands.".to_owned());
     lines.join("\n")
 }

@@ -1,13 +1,16 @@
 //! `pinna`: designs presets, describes them, and renders files through them.
 
 mod args;
+mod check;
 mod demo;
 mod design;
 mod export;
 mod info;
+mod motion;
 mod render;
 mod simulate;
 mod stream;
+mod study;
 mod terminal;
 
 use std::process::ExitCode;
@@ -32,10 +35,15 @@ enum Command {
     Render(render::Args),
     /// Describe a preset, or list the factory presets
     Info(info::Args),
-    /// Record sound files with a simulated array
+    /// Record sound files with a simulated array, or hear loudspeaker feeds on headphones
     Simulate(simulate::Args),
     /// Write a preset in a form that a host can load
     Export(export::Args),
+    /// Write a file that plays quiet noise from one loudspeaker at a time
+    Check(check::Args),
+    /// Repeat a comparison from the papers
+    #[command(subcommand)]
+    Study(study::Study),
 }
 
 fn main() -> ExitCode {
@@ -48,6 +56,8 @@ fn main() -> ExitCode {
         Command::Info(args) => info::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Export(args) => export::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Study(study) => study::run(&study),
     };
     outcome.map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS)
 }

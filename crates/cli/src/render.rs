@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
-use pinna_engine::{Angle, Controls, Pose, Preset, Renderer};
+use anyhow::{Result, bail, ensure};
+use pinna_engine::{Angle, Controls, Kind, Position, Preset, Renderer};
 use pinna_formats::audio::AudioReader;
 use pinna_formats::preset;
-use pinna_formats::track::Track;
 
+use crate::motion::Motion;
 use crate::stream::Job;
 use crate::terminal::{counted, warn};
 use crate::{args, info};
@@ -22,43 +22,55 @@ pub struct Args {
     /// A preset file, or the name of a factory preset
     #[arg(long, default_value = "golomb-24")]
     pub preset: PathBuf,
-    /// The head's yaw, growing to the left; it adds to a track's
-    #[arg(long, value_name = "DEG", default_value = "0", value_parser = args::angle, allow_hyphen_values = true)]
-    pub yaw: Angle,
-    /// A table of poses over time, with the header time,yaw
-    #[arg(long, value_name = "CSV")]
-    pub track: Option<PathBuf>,
     /// Go on until the filters have rung out
     #[arg(long)]
     pub tail: bool,
+    /// Transaural: how much of the crosstalk to cancel [default: 100]
+    #[arg(long, value_name = "PERCENT", value_parser = args::percent)]
+    pub strength: Option<f32>,
+    /// Transaural: play the input through two virtual loudspeakers, 30° or DEG to each side
+    #[arg(long, value_name = "DEG", value_parser = args::angle, num_args = 0..=1, require_equals = true, default_missing_value = "30")]
+    pub stereo: Option<Angle>,
+    #[command(flatten)]
+    pub motion: Motion,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    args::keep_inputs(&args.output, [&args.input, &args.preset].into_iter().chain(&args.track))?;
+    args::keep_inputs(&args.output, [&args.input, &args.preset].into_iter().chain(&args.motion.track))?;
     let preset = preset::open(&args.preset)?;
     let mut reader = AudioReader::open(&args.input)?;
     let renderer = Renderer::new(&preset.product, reader.rate());
     if reader.channels() != renderer.inputs() {
         bail!(mismatch(args, reader.channels(), &preset));
     }
-    let track = args.track.as_deref().map_or(Ok(Track::still(Pose::default())), Track::read)?;
+    let controls = controls(args, preset.product.kind())?;
+    let pose = args.motion.poses(reader.frames() as f64 / reader.rate().hertz())?;
     reader.warning().into_iter().for_each(warn);
-    if let Some(path) =
-        args.track.as_ref().filter(|_| track.start() * reader.rate().hertz() > reader.frames() as f64)
-    {
-        warn(format_args!(
-            "{} starts after the sound has ended, so the head stays still. Count time from 0.",
-            path.display()
-        ));
-    }
-
     let job =
         Job { renderer, rate: reader.rate(), frames: reader.frames(), tail: args.tail, output: &args.output };
-    let controls = |seconds: f64| {
-        let tracked = track.at(seconds);
-        Controls::from(Pose { yaw: tracked.yaw + args.yaw, ..tracked })
-    };
-    job.run(|buffers| Ok(reader.read(buffers)?), controls)
+    job.run(|buffers| Ok(reader.read(buffers)?), controls, |seconds, controls| controls.pose = pose(seconds))
+}
+
+/// The controls that do not move. A flag that the product would ignore is refused.
+fn controls(args: &Args, kind: Kind) -> Result<Controls> {
+    let Motion { pitch, roll, position, .. } = args.motion;
+    let (is_head, is_transaural) = (kind == Kind::Head, kind == Kind::Transaural);
+    for (flag, is_given, applies) in [
+        ("--strength", args.strength.is_some(), is_transaural),
+        ("--stereo", args.stereo.is_some(), is_transaural),
+        ("--position", position != Position::ZERO, is_transaural),
+        ("--pitch", pitch != Angle::ZERO, !is_head),
+        ("--roll", roll != Angle::ZERO, !is_head),
+    ] {
+        let name = args.preset.display();
+        ensure!(
+            applies || !is_given,
+            "{name} is for {kind}, which has no {flag}. Leave it out, or choose another --preset."
+        );
+    }
+    let mut controls = Controls::default();
+    (controls.strength, controls.stereo) = (args.strength.unwrap_or(1.0), args.stereo);
+    Ok(controls)
 }
 
 fn mismatch(args: &Args, channels: usize, preset: &Preset) -> String {
@@ -70,6 +82,9 @@ fn mismatch(args: &Args, channels: usize, preset: &Preset) -> String {
     };
     let remedy = match preset::factory_names().find(fits) {
         Some(name) => format!("Try --preset {name}."),
+        None if preset.product.kind() == Kind::Transaural => {
+            "Give it two ear signals, or stereo with --stereo.".to_owned()
+        }
         None => {
             "Use a preset that was designed for the array that recorded it; see `pinna design`.".to_owned()
         }

@@ -2,22 +2,23 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use pinna_design::recording_filters;
-use pinna_engine::{Controls, Direction, MAX_CHANNELS, Product, Renderer};
+use pinna_engine::{Controls, Direction, MAX_CHANNELS, Product, Renderer, SampleRate};
 use pinna_formats::audio::AudioReader;
 use pinna_formats::preset;
 
 use crate::args;
+use crate::motion::Motion;
 use crate::stream::Job;
 use crate::terminal::{counted, warn};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Sound files; each of their channels is one source
+    /// Sound files; each of their channels is one source, or one loudspeaker's feed
     #[arg(required = true)]
     pub inputs: Vec<PathBuf>,
-    /// The WAV file to write, with a channel for each microphone
+    /// The WAV file to write, with a channel for each microphone or ear
     #[arg(short, long)]
     pub output: PathBuf,
     /// The preset whose array to simulate: a file, or the name of a factory preset
@@ -26,11 +27,13 @@ pub struct Args {
     /// A source's direction in degrees, once for each channel; azimuth grows to the left
     #[arg(long = "source", value_name = "AZ,EL", value_parser = args::direction, allow_hyphen_values = true)]
     pub sources: Vec<Direction>,
+    #[command(flatten)]
+    pub motion: Motion,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    args::keep_inputs(&args.output, args.inputs.iter().chain([&args.preset]))?;
-    let Product::Head(head) = preset::open(&args.preset)?.product;
+    args::keep_inputs(&args.output, args.inputs.iter().chain([&args.preset]).chain(&args.motion.track))?;
+    let product = preset::open(&args.preset)?.product;
     let mut readers =
         args.inputs.iter().map(|path| AudioReader::open(path)).collect::<Result<Vec<_>, _>>()?;
     let rate = readers[0].rate();
@@ -45,15 +48,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let channels: usize = readers.iter().map(AudioReader::channels).sum();
     let names = args.inputs.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ");
-    ensure!(channels <= MAX_CHANNELS, "{names}: That is {channels} sources. Use at most {MAX_CHANNELS}.");
-    ensure!(
-        args.sources.len() == channels,
-        "{names}: That is {} for {}. Give --source=AZ,EL once for each channel.",
-        counted(args.sources.len(), "direction"),
-        counted(channels, "channel")
-    );
-
-    let renderer = Renderer::fixed(&recording_filters(head.array(), &args.sources, rate)?);
+    let renderer = renderer(args, &product, channels, rate).map_err(|error| anyhow!("{names}: {error}"))?;
     let frames = readers.iter().map(AudioReader::frames).max().unwrap_or(0);
     let read = |mut buffers: &mut [Vec<f32>]| {
         for reader in &mut readers {
@@ -63,5 +58,35 @@ pub fn run(args: &Args) -> Result<()> {
         }
         Ok(())
     };
-    Job { renderer, rate, frames, tail: false, output: &args.output }.run(read, |_| Controls::default())
+    let pose = args.motion.poses(frames as f64 / rate.hertz())?;
+    let job = Job { renderer, rate, frames, tail: false, output: &args.output };
+    job.run(read, Controls::default(), |seconds, controls| controls.pose = pose(seconds))
+}
+
+/// The air between the channels and what picks them up.
+fn renderer(args: &Args, product: &Product, channels: usize, rate: SampleRate) -> Result<Renderer> {
+    let (name, given) = (args.preset.display(), counted(channels, "channel"));
+    match product {
+        Product::Head(head) => {
+            ensure!(channels <= MAX_CHANNELS, "That is {channels} sources. Use at most {MAX_CHANNELS}.");
+            ensure!(
+                args.sources.len() == channels,
+                "That is {} for {given}. Give --source=AZ,EL once for each channel.",
+                counted(args.sources.len(), "direction")
+            );
+            ensure!(
+                args.motion == Motion::default(),
+                "The array of {name} stands still. Move the head in `pinna render`."
+            );
+            Ok(Renderer::fixed(&recording_filters(head.array(), &args.sources, rate)?))
+        }
+        Product::Transaural(filters) => {
+            let count = filters.parts().array.positions().len();
+            ensure!(
+                channels == count && args.sources.is_empty(),
+                "That is {given}, and {name} has {count} loudspeakers. Give the feeds that `pinna render` wrote, and no --source."
+            );
+            Ok(Renderer::listening(filters, rate))
+        }
+    }
 }

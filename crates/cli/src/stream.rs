@@ -23,12 +23,13 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// `read` fills a buffer for each input, with silence past the end. `controls` gives the
-    /// controls at a time of the output, in seconds. The renderer's latency is taken out.
+    /// `read` fills a buffer for each input, with silence past the end. `steer` sets the
+    /// controls for a time of the output, in seconds. The renderer's latency is taken out.
     pub fn run(
         mut self,
         mut read: impl FnMut(&mut [Vec<f32>]) -> Result<()>,
-        controls: impl Fn(f64) -> Controls,
+        mut controls: Controls,
+        steer: impl Fn(f64, &mut Controls),
     ) -> Result<()> {
         let renderer = &mut self.renderer;
         let first = renderer.latency() as u64;
@@ -47,7 +48,8 @@ impl Job<'_> {
                 let seconds = ((start + (hop + HOP) as u64) as f64 + lead) / self.rate.hertz();
                 let from: Vec<_> = inputs.iter().map(|input| &input[hop..hop + HOP]).collect();
                 let mut to: Vec<_> = outputs.iter_mut().map(|output| &mut output[hop..hop + HOP]).collect();
-                renderer.process(&controls(seconds), &from, &mut to);
+                steer(seconds, &mut controls);
+                renderer.process(&controls, &from, &mut to);
             }
             let [from, to] = [first, end].map(|frame| frame.saturating_sub(start).min(BLOCK as u64) as usize);
             peak = outputs

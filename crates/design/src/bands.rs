@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use num_complex::Complex32;
+
 use crate::spectrum::Bins;
 
 /// The equivalent rectangular bandwidth of the auditory filter at a frequency, in hertz.
@@ -35,10 +37,26 @@ impl Band {
             .collect()
     }
 
+    /// A spectrum's level in the band, in decibels.
+    pub fn level(&self, spectrum: &[Complex32]) -> f64 {
+        decibels(self.mean(|bin| spectrum[bin].norm_sqr()))
+    }
+
     /// The mean of `value` over the band's bins.
     pub fn mean(&self, value: impl Fn(usize) -> f32) -> f64 {
         self.bins.clone().map(|bin| f64::from(value(bin))).sum::<f64>() / self.bins.len() as f64
     }
+}
+
+/// A spectrum's power, averaged over the auditory band around each bin.
+pub(crate) fn smoothed_power(spectrum: &[Complex32], bins: &Bins) -> Vec<f32> {
+    let mut sums = vec![0.0];
+    sums.extend(spectrum.iter().scan(0.0, |sum, value| {
+        *sum += f64::from(value.norm_sqr());
+        Some(*sum)
+    }));
+    let mean = |band: Band| (sums[band.bins.end] - sums[band.bins.start]) / band.bins.len() as f64;
+    (0..bins.count()).map(|bin| mean(Band::around(bins.hertz(bin), bins)) as f32).collect()
 }
 
 /// A ratio of powers in decibels.

@@ -12,17 +12,16 @@ mod progress;
 mod simulate;
 mod spectrum;
 mod steering;
+mod transaural;
 
 pub use head::HeadBrief;
 pub use hrtf::{Equalisation, Hrir, HrirSet};
 pub use progress::Progress;
 pub use simulate::recording_filters;
+pub use transaural::{BeamMeasures, Beamformer, Correction, TransauralBrief};
 
 use hrtf::Hrtf;
-use pinna_engine::{Figure, Invalid, Product, SampleRate};
-
-/// In metres a second.
-pub const SPEED_OF_SOUND: f64 = 343.0;
+use pinna_engine::{Figure, Invalid, Product, SPEED_OF_SOUND, SampleRate};
 
 /// Everything that a design needs.
 #[derive(Debug, Clone)]
@@ -42,6 +41,8 @@ pub struct Brief {
 pub enum Task {
     /// A virtual artificial head.
     Head(HeadBrief),
+    /// Beams and crosstalk cancellation.
+    Transaural(TransauralBrief),
 }
 
 /// A finished design.
@@ -60,5 +61,6 @@ pub fn design(brief: &Brief, progress: &Progress) -> Result<Design, Invalid> {
     let hrtf = Hrtf::new(&brief.ears, brief.rate, brief.equalisation);
     match &brief.task {
         Task::Head(head) => head::design(head, &hrtf, progress),
+        Task::Transaural(brief) => transaural::design(brief, &hrtf, progress),
     }
 }

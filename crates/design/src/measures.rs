@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use pinna_engine::Figure;
 use rayon::prelude::*;
 
-use crate::bands::{Band, decibels};
+use crate::bands::Band;
 use crate::spectrum::{Bins, Spectrum};
 
 /// The spectra at the left and the right ear.
@@ -27,6 +27,18 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     sum / count.max(1.0)
 }
 
+pub(crate) fn standard_deviation(values: &[f64]) -> f64 {
+    let centre = mean(values.iter().copied());
+    mean(values.iter().map(|value| (value - centre).powi(2))).sqrt()
+}
+
+/// The gain that brings spectra to unit power from 500 to 1000 Hz.
+pub(crate) fn unit_gain<'a>(spectra: impl IntoIterator<Item = &'a Spectrum>, bins: &Bins) -> f32 {
+    let middle = Band { centre: 750.0, bins: bins.nearest(500.0)..bins.nearest(1000.0) + 1 };
+    let power = mean(spectra.into_iter().map(|spectrum| middle.mean(|bin| spectrum[bin].norm_sqr())));
+    power.max(1e-30).sqrt().recip() as f32
+}
+
 /// Errors in the cues for direction, over many directions. No gain is fitted.
 pub(crate) struct CueErrors {
     bands: Vec<Band>,
@@ -39,10 +51,11 @@ pub(crate) struct CueErrors {
 impl CueErrors {
     pub fn new(heard: &[Ears], wanted: &[Ears], bins: &Bins) -> Self {
         let bands = Band::series(JUDGED, bins);
-        let level = |spectrum: &Spectrum, band: &Band| decibels(band.mean(|bin| spectrum[bin].norm_sqr()));
+
         let (levels, times) = (heard.par_iter().zip(wanted))
             .map(|(heard, wanted)| {
-                let error = |band| [0, 1].map(|ear| level(&heard[ear], band) - level(&wanted[ear], band));
+                let error =
+                    |band: &Band| [0, 1].map(|ear| band.level(&heard[ear]) - band.level(&wanted[ear]));
                 (
                     bands.iter().map(error).collect(),
                     time_difference(heard, bins) - time_difference(wanted, bins),

@@ -1,10 +1,11 @@
 //! Between impulse responses and spectra.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
 use pinna_engine::SampleRate;
+pub(crate) use pinna_engine::fade_in;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 /// A value for each of some [`Bins`].
@@ -104,11 +105,6 @@ pub(crate) fn narrow(value: Complex64) -> Complex32 {
 /// The absolute value, without the cost of `hypot`.
 pub(crate) fn magnitude(value: &Complex32) -> f32 {
     value.norm_sqr().sqrt()
-}
-
-/// Rises from 0 to 1 along half a cosine as `share` does, and holds outside.
-pub(crate) fn fade_in(share: f64) -> f32 {
-    (0.5 - 0.5 * (PI * share.clamp(0.0, 1.0)).cos()) as f32
 }
 
 /// A window of `taps` samples that is flat but for half a cosine at each end.

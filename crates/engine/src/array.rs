@@ -63,8 +63,42 @@ impl MicrophoneArray {
     }
 }
 
+/// Loudspeakers in channel order, seen from a listener at the origin.
+#[derive(Debug, Clone, PartialEq)]
+pub struct LoudspeakerArray(Vec<Position>);
+
+impl LoudspeakerArray {
+    /// From positions in metres.
+    pub fn new(positions: Vec<Position>) -> Result<Self, Invalid> {
+        check_places(&positions, "loudspeaker")?;
+        for (number, distance) in (1..).zip(positions.iter().map(|position| position.length())) {
+            require!(
+                distance <= 20.0,
+                "Loudspeaker {number} is {distance:.0} m from the listener, and the limit is 20 m. If the \
+                 positions are in millimetres or centimetres, give them in metres."
+            );
+            require!(
+                distance >= 0.3,
+                "Loudspeaker {number} is only {distance:.2} m from the origin, where the listener's head is. \
+                 Give the positions as the listener sees them, at least 0.3 m away."
+            );
+        }
+        Ok(Self(positions))
+    }
+
+    /// The loudspeakers, in channel order.
+    pub fn positions(&self) -> &[Position] {
+        &self.0
+    }
+
+    /// Their mean distance from a point, in metres.
+    pub fn mean_distance(&self, point: Position) -> f64 {
+        self.0.iter().map(|position| position.distance(point)).sum::<f64>() / self.0.len() as f64
+    }
+}
+
 /// Checks that there are 2 to 64 of a `thing`, each in a place of its own.
-pub(crate) fn check_places(positions: &[Position], thing: &str) -> Result<(), Invalid> {
+fn check_places(positions: &[Position], thing: &str) -> Result<(), Invalid> {
     let count = positions.len();
     require!(
         (2..=MAX_CHANNELS).contains(&count),

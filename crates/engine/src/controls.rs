@@ -1,17 +1,30 @@
 //! What may change while a renderer plays.
 
-use crate::Pose;
+use crate::{Angle, Pose};
 
 /// Everything that a user moves during playback. Each product reads the fields that concern it.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Controls {
     /// The listener's head.
     pub pose: Pose,
+    /// Transaural: how much of the crosstalk is cancelled, from 0 to 1.
+    pub strength: f32,
+    /// Transaural: the inputs play through two virtual loudspeakers, this far to the left and the
+    /// right. Without an angle they are ear signals.
+    pub stereo: Option<Angle>,
+    /// Transaural: this loudspeaker, counted from 0, plays quiet noise, and the others are silent.
+    pub check: Option<usize>,
+}
+
+impl Default for Controls {
+    fn default() -> Self {
+        Pose::default().into()
+    }
 }
 
 impl From<Pose> for Controls {
     fn from(pose: Pose) -> Self {
-        Self { pose }
+        Self { pose, strength: 1.0, stereo: None, check: None }
     }
 }

@@ -39,6 +39,17 @@ impl FirMatrix {
         Ok(Self { rate, inputs, outputs, delay, samples })
     }
 
+    /// For filters that the engine has made itself.
+    pub(crate) fn trusted(
+        rate: SampleRate,
+        inputs: usize,
+        outputs: usize,
+        delay: usize,
+        samples: Vec<f32>,
+    ) -> Self {
+        Self { rate, inputs, outputs, delay, samples }
+    }
+
     /// The rate at which the filters are sampled.
     pub fn rate(&self) -> SampleRate {
         self.rate

@@ -18,27 +18,38 @@ mod array;
 mod controls;
 mod convolver;
 mod fir;
+mod grid;
 mod head;
+#[doc(hidden)]
+pub mod lanes;
 mod pose;
 mod preset;
 mod renderer;
 mod resample;
 mod smoothing;
+mod transaural;
 mod units;
 
-pub use array::MicrophoneArray;
+pub use array::{LoudspeakerArray, MicrophoneArray};
 pub use controls::Controls;
 pub use convolver::{HOP, Kernel};
 pub use fir::FirMatrix;
+pub use grid::Grid;
 pub use head::{HeadFilters, YawFunctions};
 pub use pose::{Direction, Pose, Position};
 pub use preset::{About, Figure, Kind, Preset, Product};
 pub use renderer::Renderer;
 pub use resample::Resampler;
+#[doc(hidden)]
+pub use smoothing::fade_in;
+pub use transaural::{BeamTable, Canceller, EarTable, TransauralFilters, TransauralParts, Tuning};
 pub use units::{Angle, SampleRate};
 
 /// The most inputs or outputs that a renderer has.
 pub const MAX_CHANNELS: usize = 64;
+
+/// In metres a second.
+pub const SPEED_OF_SOUND: f64 = 343.0;
 
 /// A value that Pinna cannot work with. The text says why and what to do, in whole sentences.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

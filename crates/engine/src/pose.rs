@@ -69,10 +69,24 @@ impl Pose {
 
     /// The direction from which this head hears a direction of the room.
     pub fn hears(&self, direction: Direction) -> Direction {
-        let turn = DQuat::from_rotation_z(self.yaw.radians())
+        Direction(self.rotation().inverse() * direction.0)
+    }
+
+    /// From the head's axes to the room's.
+    pub(crate) fn rotation(&self) -> DQuat {
+        DQuat::from_rotation_z(self.yaw.radians())
             * DQuat::from_rotation_y(-self.pitch.radians())
-            * DQuat::from_rotation_x(self.roll.radians());
-        Direction(turn.inverse() * direction.0)
+            * DQuat::from_rotation_x(self.roll.radians())
+    }
+
+    /// Both poses' angles and positions, added one by one.
+    pub fn plus(&self, other: &Self) -> Self {
+        Self {
+            yaw: self.yaw + other.yaw,
+            pitch: self.pitch + other.pitch,
+            roll: self.roll + other.roll,
+            position: self.position + other.position,
+        }
     }
 
     /// The pose `share` of the way to `other`. Angles take the short way round.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{HeadFilters, SampleRate};
+use crate::{HeadFilters, SampleRate, TransauralFilters};
 
 /// A finished design: filters to play, and facts about them.
 #[derive(Debug, Clone, PartialEq)]
@@ -47,6 +47,8 @@ impl About {
 pub enum Product {
     /// Microphones to ears.
     Head(HeadFilters),
+    /// Ears to loudspeakers.
+    Transaural(TransauralFilters),
 }
 
 /// Which of Pinna's products something is for.
@@ -54,12 +56,15 @@ pub enum Product {
 pub enum Kind {
     /// The virtual artificial head.
     Head,
+    /// Beams and crosstalk cancellation.
+    Transaural,
 }
 
 impl fmt::Display for Kind {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
             Self::Head => "Pinna Head",
+            Self::Transaural => "Pinna Transaural",
         })
     }
 }
@@ -69,6 +74,7 @@ impl Product {
     pub fn kind(&self) -> Kind {
         match self {
             Self::Head(_) => Kind::Head,
+            Self::Transaural(_) => Kind::Transaural,
         }
     }
 
@@ -76,6 +82,7 @@ impl Product {
     pub fn rate(&self) -> SampleRate {
         match self {
             Self::Head(head) => head.basis().rate(),
+            Self::Transaural(filters) => filters.rate(),
         }
     }
 }

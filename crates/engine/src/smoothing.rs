@@ -8,6 +8,11 @@ use crate::{HOP, SampleRate};
 /// comes once in 512 samples, and short enough to add only 8 ms to a head tracker's lag.
 const GLIDE: f64 = 0.016;
 
+/// Rises from 0 to 1 along half a cosine as `share` does, and holds outside.
+pub fn fade_in(share: f64) -> f32 {
+    (0.5 - 0.5 * (std::f64::consts::PI * share.clamp(0.0, 1.0)).cos()) as f32
+}
+
 /// The last few hops' values of a control, with the Hann weights of their moving average.
 ///
 /// Unlike a one-pole smoother it arrives, exactly and after a known time, so that a renderer can

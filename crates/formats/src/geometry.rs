@@ -1,8 +1,22 @@
 //! Tables of positions.
 
-use pinna_engine::{Direction, Invalid, Position};
+use std::path::Path;
+
+use pinna_engine::{Direction, Invalid, LoudspeakerArray, Position};
+use pinna_presets::LOUDSPEAKER_ARRAYS;
 
 use crate::table::{Quantity, Table};
+use crate::{InFile, text};
+
+/// The loudspeakers of a built-in geometry or of a table.
+pub fn loudspeakers(name: &Path) -> crate::Result<LoudspeakerArray> {
+    let text = match LOUDSPEAKER_ARRAYS.iter().find(|known| name.as_os_str().eq_ignore_ascii_case(known.name))
+    {
+        Some(known) => known.table.to_owned(),
+        None => text::read(name, 1)?,
+    };
+    parse(&text).and_then(LoudspeakerArray::new).in_file(name)
+}
 
 /// Positions in metres, from columns x, y and z or from azimuth, elevation and radius. A missing
 /// z or elevation is zero.

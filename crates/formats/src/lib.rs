@@ -7,7 +7,7 @@
 mod atomic;
 pub mod audio;
 mod error;
-mod geometry;
+pub mod geometry;
 pub mod head;
 pub mod preset;
 pub mod recipe;

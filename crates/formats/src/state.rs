@@ -13,6 +13,7 @@ const VERSION: u64 = 1;
 pub const fn vst3_class_id(kind: Kind) -> [u8; 16] {
     match kind {
         Kind::Head => *b"PinnaHeadVirtual",
+        Kind::Transaural => *b"PinnaTransaural1",
     }
 }
 

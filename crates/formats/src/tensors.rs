@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use half::f16;
 use half::slice::HalfFloatSliceExt;
-use pinna_engine::{Invalid, require};
+use pinna_engine::{Grid, Invalid, Position, require};
 use safetensors::tensor::TensorView;
 use safetensors::{Dtype, SafeTensors};
 
@@ -49,6 +49,27 @@ impl Tensors {
             values.iter().flat_map(|value| f16::from_f32(value / scale).to_le_bytes()),
         );
         self.put_f32(&format!("{name}.scale"), &[1], &[scale]);
+    }
+
+    pub fn put_positions(&mut self, name: &str, positions: &[Position]) {
+        let values: Vec<f64> = positions.iter().flat_map(Position::to_array).collect();
+        self.put_f64(name, &[positions.len(), 3], &values);
+    }
+
+    pub fn positions(&self, name: &str) -> Result<Vec<Position>, Invalid> {
+        Ok(self.rows(name)?.into_iter().map(Position::from_array).collect())
+    }
+
+    pub fn put_grid(&mut self, name: &str, grid: &Grid) {
+        let values: Vec<f64> =
+            grid.rings().iter().flat_map(|(elevation, count)| [*elevation, *count as f64]).collect();
+        self.put_f64(name, &[grid.rings().len(), 2], &values);
+    }
+
+    pub fn grid(&self, name: &str) -> Result<Grid, Invalid> {
+        Grid::new(
+            self.rows(name)?.into_iter().map(|[elevation, count]| (elevation, count as usize)).collect(),
+        )
     }
 
     fn get<const RANK: usize>(&self, name: &str) -> Result<(&Tensor, [usize; RANK]), Invalid> {

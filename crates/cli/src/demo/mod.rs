@@ -7,9 +7,11 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
+use pinna_engine::Direction;
 use pinna_formats::audio::AudioWriter;
 use pinna_formats::write_file;
 
+use crate::motion::Motion;
 use crate::terminal::say;
 use crate::{render, simulate};
 use music::{Player, RATE, SECONDS};
@@ -25,6 +27,9 @@ const TURNS: [(f64, f64); 8] = [
     (16.0, -360.0),
     (SECONDS, -360.0),
 ];
+
+/// A listener in front of the loudspeakers, who stands still at first.
+const WALK: &str = "time,yaw,x,y\n0,0,0,0\n3,0,0,0\n6,-15,0,0.3\n9,0,-0.3,0\n12,15,0,-0.3\n16,0,0,0\n";
 
 #[derive(clap::Args)]
 pub struct Args {}
@@ -48,12 +53,19 @@ pub fn run(_: &Args) -> Result<()> {
   turn.csv           a head's yaw over time
   head-still.wav     the array through Pinna Head, facing the front
   head-turning.wav   the same recording while the head turns
+  feeds.wav          head-still.wav through Pinna Transaural: feeds for 16 loudspeakers on an arc
+  walk.csv           a listener who walks about in front of them
+  followed.wav       what that listener's ears would hear, with filters that follow
+  left-behind.wav    the same if the filters stayed where the listener began
 
 Put on headphones and play {folder}/head-turning.wav. Listen for:
    0 s   the marimba ahead, the guitar on the left, the shaker on the right, the bell behind
    3 s   the head turns to the guitar, which comes to the middle; the marimba moves right
    7 s   the head turns to the shaker, and the marimba crosses to the left
   11 s   the head turns on, all the way round, with no click
+
+Then play followed.wav. It should sound like head-still.wav, though the listener walks. In
+left-behind.wav the scene collapses as soon as the listener moves, after 3 s.
 
 These are the ears of a mannequin, so front and back may be unclear. `pinna design` uses your own.
 To try another angle:
@@ -86,14 +98,31 @@ fn write_files(folder: &Path, players: &[Player]) -> Result<()> {
     dry.write(&channels, 0..channels[0].len())?;
     dry.finish()?;
     write_file(&folder.join("turn.csv"), turning_track().as_bytes())?;
+    write_file(&folder.join("walk.csv"), WALK.as_bytes())?;
 
-    let sources =
-        players.iter().map(|player| pinna_engine::Direction::from_degrees(player.azimuth, 0.0)).collect();
-    let (inputs, array) = (vec![folder.join("players.wav")], folder.join("array.wav"));
-    simulate::run(&simulate::Args { inputs, output: array.clone(), preset: "golomb-24".into(), sources })?;
-    for (name, track) in [("head-still.wav", None), ("head-turning.wav", Some(folder.join("turn.csv")))] {
-        let (input, output, preset) = (array.clone(), folder.join(name), "golomb-24".into());
-        render::run(&render::Args { input, output, preset, track, ..render::Args::default() })?;
+    let sources = players.iter().map(|player| Direction::from_degrees(player.azimuth, 0.0)).collect();
+    let moving =
+        |track: Option<&str>| Motion { track: track.map(|name| folder.join(name)), ..Motion::default() };
+    let simulate = |input: &str, output: &str, preset: &str, sources: Vec<Direction>, track: Option<&str>| {
+        let (inputs, output) = (vec![folder.join(input)], folder.join(output));
+        simulate::run(&simulate::Args {
+            inputs,
+            output,
+            preset: preset.into(),
+            sources,
+            motion: moving(track),
+        })
+    };
+    let render = |input: &str, output: &str, preset: &str, track: Option<&str>| {
+        let (input, output, preset) = (folder.join(input), folder.join(output), preset.into());
+        render::run(&render::Args { input, output, preset, motion: moving(track), ..render::Args::default() })
+    };
+    simulate("players.wav", "array.wav", "golomb-24", sources, None)?;
+    render("array.wav", "head-still.wav", "golomb-24", None)?;
+    render("array.wav", "head-turning.wav", "golomb-24", Some("turn.csv"))?;
+    for (heard, followed) in [("left-behind.wav", None), ("followed.wav", Some("walk.csv"))] {
+        render("head-still.wav", "feeds.wav", "arc-16", followed)?;
+        simulate("feeds.wav", heard, "arc-16", Vec::new(), Some("walk.csv"))?;
     }
     Ok(())
 }

@@ -36,6 +36,10 @@ fn bad_input_gets_one_clear_error_and_changes_no_file() {
         ("design twins.toml -o twins.csv", &["also an input"]),
         ("simulate mono.wav -o old", &["mono.wav", "--source"]),
         ("simulate mono.wav take.wav -o old", &["take.wav is at 48 kHz", "44.1 kHz"]),
+        ("render take.wav -o old --preset arc-16", &["24 channels", "two ear signals"]),
+        ("render take.wav -o old --position 0,1", &["Pinna Head", "no --position"]),
+        ("simulate take.wav -o old --preset arc-16", &["take.wav", "16 loudspeakers"]),
+        ("check -o old --preset em32", &["em32", "no loudspeakers"]),
         ("export em32 -o old", &[".vstpreset"]),
         ("info take.wav", &["take.wav", "not a Pinna preset"]),
     ] {

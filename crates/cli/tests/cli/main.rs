@@ -3,3 +3,4 @@
 mod bad_input;
 mod head;
 mod support;
+mod transaural;

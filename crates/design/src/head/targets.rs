@@ -4,7 +4,7 @@ use num_complex::Complex32;
 use pinna_engine::{Angle, Direction};
 use rayon::prelude::*;
 
-use crate::bands::Band;
+use crate::bands::smoothed_power;
 use crate::hrtf::Hrtf;
 use crate::spectrum::{Bins, Spectrum};
 
@@ -66,16 +66,7 @@ impl Targets {
             .into_par_iter()
             .map(|index| hrtf.at(direction(index), bins))
             .collect();
-        let bands: Vec<_> = (0..bins.count()).map(|bin| Band::around(bins.hertz(bin), bins)).collect();
-        let smoothed = |spectrum: &Spectrum| {
-            let mut sums = vec![0.0];
-            sums.extend(spectrum.iter().scan(0.0, |sum, value| {
-                *sum += f64::from(value.norm_sqr());
-                Some(*sum)
-            }));
-            let mean = |band: &Band| (sums[band.bins.end] - sums[band.bins.start]) / band.bins.len() as f64;
-            bands.iter().map(|band| mean(band) as f32).collect()
-        };
+        let smoothed = |spectrum: &Spectrum| smoothed_power(spectrum, bins);
         let smooth = table.par_iter().map(|ears| ears.each_ref().map(smoothed)).collect();
         Self { sources, shares, table, smooth }
     }

@@ -23,6 +23,9 @@ use response::Response;
 /// sure that the directions surround the head.
 const GAP_DEGREES: f64 = 30.0;
 
+/// Each ear's spectrum with its delay taken out, and that delay in samples.
+pub(crate) type Aligned = [(Spectrum, f64); 2];
+
 /// `count` directions spread evenly over the sphere: a Fibonacci lattice, from the top down.
 pub(crate) fn lattice(count: usize) -> Vec<Direction> {
     let golden_turn = Angle::from_degrees(180.0 * (3.0 - 5f64.sqrt()));
@@ -80,12 +83,12 @@ impl Hrtf {
         })
     }
 
-    /// Each ear's spectrum with its delay taken out, and that delay in samples.
-    pub fn aligned(&self, direction: Direction, bins: &Bins) -> [(Spectrum, f64); 2] {
+    /// The same with the delays kept apart.
+    pub fn aligned(&self, direction: Direction, bins: &Bins) -> Aligned {
         self.mix(&self.mesh.neighbours(direction), direction, bins)
     }
 
-    fn mix(&self, parts: &[(usize, f64)], direction: Direction, bins: &Bins) -> [(Spectrum, f64); 2] {
+    fn mix(&self, parts: &[(usize, f64)], direction: Direction, bins: &Bins) -> Aligned {
         [0, 1].map(|ear| {
             let delay = |&(index, weight): &(usize, f64)| {
                 let offset = direction.vector() - self.directions[index].vector();
@@ -118,7 +121,7 @@ impl Hrtf {
     }
 
     /// Bins fine enough to change a response without its ends wrapping round, and to shape the bass.
-    fn working_bins(&self) -> Bins {
+    pub fn working_bins(&self) -> Bins {
         let longest = self.responses.as_flattened().iter().map(Response::len).max().unwrap_or(0);
         Bins::new(self.rate, (longest + longest / 2).max(self.rate.samples(0.02)).next_power_of_two())
     }
@@ -134,6 +137,12 @@ impl Hrtf {
             });
         Hrir { direction, taps: [left, right], delays: [left_delay, right_delay] }
     }
+}
+
+/// Each measurement's spectra with their delays taken out, and those delays in samples.
+pub(crate) fn aligned_measurements(measurements: &[&Hrir], from: SampleRate, bins: &Bins) -> Vec<Aligned> {
+    let responses = analyse(measurements, from, bins.rate());
+    responses.par_iter().map(|ears| ears.each_ref().map(|ear| (ear.aligned(bins), ear.delay))).collect()
 }
 
 /// Finds each response's arrival, makes the polarity positive, and moves to the design's rate.

@@ -15,6 +15,19 @@ pub struct Hrir {
     pub delays: [f64; 2],
 }
 
+impl Hrir {
+    /// Whether all its values are numbers of a sane size.
+    pub fn is_in_range(&self, rate: SampleRate) -> bool {
+        self.taps.iter().flatten().all(|tap| tap.abs() < 1e12)
+            && self.delays.iter().all(|delay| delay.abs() < 10.0 * rate.hertz())
+    }
+
+    /// Whether neither ear is silent.
+    pub fn has_sound(&self) -> bool {
+        self.taps.iter().all(|taps| taps.iter().any(|tap| tap.abs() > 1e-12))
+    }
+}
+
 /// A measured head, on any grid of directions.
 #[derive(Debug, Clone, PartialEq)]
 pub struct HrirSet {
@@ -28,13 +41,12 @@ impl HrirSet {
     pub fn new(rate: SampleRate, mut measurements: Vec<Hrir>) -> Result<Self, Invalid> {
         for (number, hrir) in (1..).zip(&measurements) {
             require!(
-                hrir.taps.iter().flatten().all(|tap| tap.abs() < 1e12)
-                    && hrir.delays.iter().all(|delay| delay.abs() < 10.0 * rate.hertz()),
+                hrir.is_in_range(rate),
                 "Measurement {number} holds values that are not numbers, or far out of range. Export the \
                  file again without it."
             );
         }
-        measurements.retain(|hrir| hrir.taps.iter().all(|taps| taps.iter().any(|tap| tap.abs() > 1e-12)));
+        measurements.retain(Hrir::has_sound);
         require!(
             measurements.len() >= 4,
             "Only {} directions have sound at both ears. Use a head that was measured from all around.",

@@ -17,7 +17,7 @@ fn spiral(count: usize) -> MicrophoneArray {
 }
 
 fn head(design: &Design) -> &HeadFilters {
-    let Product::Head(filters) = &design.product;
+    let Product::Head(filters) = &design.product else { panic!("not a head") };
     filters
 }
 

@@ -2,3 +2,4 @@
 
 mod head;
 mod support;
+mod transaural;

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use pinna_design::*;
 use pinna_engine::*;
+use proptest::test_runner::{Config, RngSeed};
 
 pub const RATE: SampleRate = SampleRate::DEFAULT;
 
@@ -25,9 +26,16 @@ pub fn sphere_head() -> MicrophoneArray {
     MicrophoneArray::new(vec![0.0875 * Position::Y, -0.0875 * Position::Y], Some(0.0875)).unwrap()
 }
 
+pub fn brief(ears: &HrirSet, task: Task) -> Brief {
+    Brief { rate: RATE, ears: ears.clone(), equalisation: Equalisation::None, task }
+}
+
 pub fn designed(ears: &HrirSet, task: Task) -> Design {
-    let brief = Brief { rate: RATE, ears: ears.clone(), equalisation: Equalisation::None, task };
-    design(&brief, &Progress::default()).unwrap()
+    design(&brief(ears, task), &Progress::default()).unwrap()
+}
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
 /// The response of a filter at one frequency, with time zero at tap `delay`.

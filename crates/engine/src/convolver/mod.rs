@@ -10,7 +10,7 @@ mod kernel;
 
 use std::ops::{Deref, DerefMut};
 
-pub(crate) use filters::Filters;
+pub(crate) use filters::{Filters, Loader};
 pub(crate) use history::History;
 pub use kernel::Kernel;
 
@@ -18,7 +18,7 @@ pub use kernel::Kernel;
 pub const HOP: usize = 64;
 
 /// Bins in a [`Strip`]: one cache line, and one AVX-512 vector.
-const STRIP: usize = 16;
+const STRIP: usize = crate::lanes::LANES;
 const STRIPS: usize = HOP / STRIP;
 
 /// One hop of one channel.
@@ -61,12 +61,7 @@ impl DerefMut for Block {
 }
 
 /// A quarter of a spectrum, with real and imaginary parts apart.
-#[derive(Debug, Clone, Copy, Default)]
-#[repr(C, align(64))]
-pub(crate) struct Strip {
-    re: [f32; STRIP],
-    im: [f32; STRIP],
-}
+pub(crate) type Strip = crate::lanes::Lanes;
 
 /// One hop of one output, before its inverse transform.
 pub(crate) type Spectrum = [Strip; STRIPS];

@@ -6,7 +6,7 @@ use fearless_simd::dispatch;
 
 use crate::convolver::Block;
 use crate::head::HeadStage;
-use crate::{Controls, FirMatrix, HOP, Kernel, Product, SampleRate};
+use crate::{Controls, FirMatrix, HOP, Kernel, Product, SampleRate, TransauralFilters};
 use fixed::FixedStage;
 
 /// Input outside this range of magnitudes counts as silence. Below it lie the denormals, which are
@@ -64,7 +64,14 @@ impl Renderer {
     pub fn with_kernel(product: &Product, rate: SampleRate, kernel: Kernel) -> Self {
         match product {
             Product::Head(filters) => Self::around(HeadStage::new(filters, rate, kernel), kernel),
+            Product::Transaural(filters) => Self::around(filters.stage(rate, kernel), kernel),
         }
+    }
+
+    /// Turns the feeds of a Transaural preset's loudspeakers into what the listener's ears would hear.
+    pub fn listening(filters: &TransauralFilters, rate: SampleRate) -> Self {
+        let kernel = Kernel::best();
+        Self::around(filters.listening_stage(rate, kernel), kernel)
     }
 
     /// Plays filters that do not depend on a pose.

@@ -3,3 +3,4 @@
 mod head;
 mod matrix;
 mod support;
+mod transaural;

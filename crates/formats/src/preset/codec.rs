@@ -1,12 +1,10 @@
 //! The preset format. `docs/presets.md` describes it.
 
-use pinna_engine::{
-    About, Figure, FirMatrix, HeadFilters, Invalid, MicrophoneArray, Position, Preset, Product, SampleRate,
-    YawFunctions, require,
-};
+use pinna_engine::{About, Figure, Invalid, Preset, Product, SampleRate, require};
 use serde::{Deserialize, Serialize};
 
-use crate::tensors::{Tensors, misshapen};
+use super::{head, transaural};
+use crate::tensors::Tensors;
 
 const VERSION: u32 = 1;
 
@@ -26,14 +24,16 @@ struct Description {
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 enum Settings {
-    Head { delay: usize, sphere_radius: Option<f64> },
+    Head(head::Settings),
+    Transaural(transaural::Settings),
 }
 
 /// The bytes of a preset file.
 pub fn encode(Preset { about, product }: &Preset) -> Vec<u8> {
     let mut tensors = Tensors::default();
     let settings = match product {
-        Product::Head(head) => put_head(head, &mut tensors),
+        Product::Head(filters) => Settings::Head(head::put(filters, &mut tensors)),
+        Product::Transaural(filters) => Settings::Transaural(transaural::put(filters, &mut tensors)),
     };
     let measured = about.quality.iter().filter(|figure| figure.value.is_finite());
     let description = Description {
@@ -65,43 +65,9 @@ pub fn decode(bytes: &[u8]) -> Result<Preset, Invalid> {
 
     let rate = SampleRate::new(sample_rate)?;
     let product = match settings {
-        Settings::Head { delay, sphere_radius } => {
-            Product::Head(get_head(&tensors, rate, delay, sphere_radius)?)
-        }
+        Settings::Head(settings) => Product::Head(head::get(&tensors, rate, settings)?),
+        Settings::Transaural(settings) => Product::Transaural(transaural::get(&tensors, rate, settings)?),
     };
     let quality = quality.into_iter().map(|(key, value)| Figure { key, value }).collect();
     Ok(Preset { about: About { name, recipe, credit, quality }, product })
-}
-
-fn put_positions(tensors: &mut Tensors, name: &str, positions: &[Position]) {
-    let values: Vec<f64> = positions.iter().flat_map(Position::to_array).collect();
-    tensors.put_f64(name, &[positions.len(), 3], &values);
-}
-
-fn get_positions(tensors: &Tensors, name: &str) -> Result<Vec<Position>, Invalid> {
-    Ok(tensors.rows(name)?.into_iter().map(Position::from_array).collect())
-}
-
-fn put_head(head: &HeadFilters, tensors: &mut Tensors) -> Settings {
-    let (basis, functions) = (head.basis(), head.functions());
-    let count = functions.count();
-    put_positions(tensors, "microphones", head.array().positions());
-    tensors.put_f32("gains", &[functions.table().len() / count, count], functions.table());
-    tensors.put_halved("filters", &[count, 2, basis.inputs(), basis.taps()], basis.samples());
-    Settings::Head { delay: basis.delay(), sphere_radius: head.array().sphere_radius() }
-}
-
-fn get_head(
-    tensors: &Tensors,
-    rate: SampleRate,
-    delay: usize,
-    sphere_radius: Option<f64>,
-) -> Result<HeadFilters, Invalid> {
-    let array = MicrophoneArray::new(get_positions(tensors, "microphones")?, sphere_radius)?;
-    let ([_, count], gains) = tensors.f32("gains")?;
-    let ([sets, 2, inputs, _], samples) = tensors.f32("filters")? else {
-        return Err(misshapen("filters"));
-    };
-    let basis = FirMatrix::new(rate, inputs, sets.saturating_mul(2), delay, samples)?;
-    HeadFilters::new(array, YawFunctions::new(count, gains)?, basis)
 }

@@ -1,6 +1,8 @@
 //! Preset files, and the factory presets.
 
 mod codec;
+mod head;
+mod transaural;
 
 use std::path::Path;
 
@@ -30,6 +32,7 @@ impl Source {
     pub fn default_for(kind: Kind) -> Self {
         Self::Factory(String::from(match kind {
             Kind::Head => "golomb-24",
+            Kind::Transaural => "arc-16",
         }))
     }
 

@@ -3,33 +3,45 @@
 use pinna_design::HeadBrief;
 use pinna_engine::{MicrophoneArray, SampleRate};
 use pinna_presets::MICROPHONE_ARRAYS;
+use serde::Deserialize;
 
 use super::Recipe;
-use super::keys::Method;
+use super::keys::{Keys, Unused};
 use crate::{InFile, Result};
 
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Array {
+    geometry: Option<String>,
+    sphere_radius: Option<f64>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Fit {
+    method: Option<Method>,
+    min_wng_db: Option<f64>,
+    horizon_share: Option<f64>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Method {
+    Magnitude,
+}
+
 pub(super) fn brief(recipe: &Recipe, rate: SampleRate) -> Result<HeadBrief> {
-    let keys = &recipe.keys;
-    let layout = recipe.layout(MICROPHONE_ARRAYS)?;
+    let keys: Keys<Array, Fit, Unused> = recipe.tables()?;
+    let layout = recipe.layout(keys.array.geometry.as_deref(), MICROPHONE_ARRAYS)?;
     let sphere_radius = match keys.array.sphere_radius {
         Some(radius) => Some(recipe.within("sphere_radius", radius, 0.001..=1.0)?),
         None => layout.sphere_radius,
     };
     let array = MicrophoneArray::new(layout.positions, sphere_radius).in_file(&layout.file)?;
-    let usual = HeadBrief::new(array, rate);
+    let mut brief = HeadBrief::new(array, rate);
     let (None | Some(Method::Magnitude)) = keys.fit.method;
-    Ok(HeadBrief {
-        taps: recipe.within("taps", keys.taps.unwrap_or(usual.taps), 64..=8192)?,
-        min_wng_db: recipe.within(
-            "min_wng_db",
-            keys.fit.min_wng_db.unwrap_or(usual.min_wng_db),
-            -40.0..=18.0,
-        )?,
-        horizon_share: recipe.within(
-            "horizon_share",
-            keys.fit.horizon_share.unwrap_or(usual.horizon_share),
-            0.0..=1.0,
-        )?,
-        ..usual
-    })
+    recipe.set(&mut brief.taps, "taps", keys.taps, 64..=8192)?;
+    recipe.set(&mut brief.min_wng_db, "min_wng_db", keys.fit.min_wng_db, -40.0..=18.0)?;
+    recipe.set(&mut brief.horizon_share, "horizon_share", keys.fit.horizon_share, 0.0..=1.0)?;
+    Ok(brief)
 }

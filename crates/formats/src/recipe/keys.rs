@@ -1,10 +1,12 @@
-//! A recipe's keys as they are written. `docs/recipes.md` explains each.
+//! The keys that every recipe has. `docs/recipes.md` explains each.
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
+/// Each kind brings its own tables, so that a key of another kind is an error too.
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Keys {
+pub(super) struct Keys<Array = IgnoredAny, Fit = IgnoredAny, Decomposition = IgnoredAny> {
     pub kind: Kind,
     pub name: Option<String>,
     pub sample_rate: Option<u32>,
@@ -15,12 +17,20 @@ pub(super) struct Keys {
     pub array: Array,
     #[serde(default)]
     pub fit: Fit,
+    #[serde(default)]
+    pub decomposition: Decomposition,
 }
+
+/// A table that a kind does not use.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Unused {}
 
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Kind {
     Head,
+    Transaural,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -35,25 +45,4 @@ pub(super) struct Hrtf {
 pub(super) enum Equalise {
     DiffuseField,
     None,
-}
-
-#[derive(Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Array {
-    pub geometry: Option<String>,
-    pub sphere_radius: Option<f64>,
-}
-
-#[derive(Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Fit {
-    pub method: Option<Method>,
-    pub min_wng_db: Option<f64>,
-    pub horizon_share: Option<f64>,
-}
-
-#[derive(Debug, Clone, Copy, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Method {
-    Magnitude,
 }

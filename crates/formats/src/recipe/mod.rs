@@ -3,6 +3,7 @@
 mod head;
 mod keys;
 mod syntax;
+mod transaural;
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -11,13 +12,14 @@ use std::path::{Path, PathBuf};
 use pinna_design::{Brief, Equalisation, Progress, Task};
 use pinna_engine::{About, Position, Preset, SampleRate};
 use pinna_presets::Geometry;
+use serde::de::DeserializeOwned;
 
 use crate::error::suggest;
 use crate::head::Head;
 use crate::{Error, InFile, Result, geometry, text};
 use keys::{Equalise, Keys, Kind};
 
-/// A recipe whose keys are all known. The files that it names are read by [`Recipe::design`].
+/// A recipe of a known kind. Its tables and the files that it names are checked by [`Recipe::design`].
 #[derive(Debug)]
 pub struct Recipe {
     path: PathBuf,
@@ -46,11 +48,19 @@ impl Recipe {
 
     /// The files that the design reads.
     pub fn inputs(&self) -> Vec<PathBuf> {
-        [&self.keys.hrtf.file, &self.keys.array.geometry]
-            .into_iter()
-            .flatten()
-            .map(|name| self.beside(name))
-            .collect()
+        let mut open = Vec::from_iter(syntax::parse(&self.text).ok());
+        let mut files = Vec::new();
+        while let Some(value) = open.pop() {
+            match value {
+                toml::Value::String(name) => files.push(self.beside(&name)),
+                toml::Value::Array(values) => open.extend(values),
+                toml::Value::Table(table) => {
+                    open.extend(table.into_iter().filter(|(key, _)| key != "name").map(|(_, value)| value));
+                }
+                _ => {}
+            }
+        }
+        files
     }
 
     /// Checks the whole recipe, designs, and returns the preset with warnings for the user. `name`
@@ -60,6 +70,7 @@ impl Recipe {
             self.keys.sample_rate.map_or(Ok(SampleRate::DEFAULT), SampleRate::new).in_file(&self.path)?;
         let task = match self.keys.kind {
             Kind::Head => Task::Head(head::brief(self, rate)?),
+            Kind::Transaural => Task::Transaural(transaural::brief(self, rate)?),
         };
         let (Head { ears, credit }, equalisation) = self.head()?;
         let design =
@@ -67,6 +78,11 @@ impl Recipe {
         let name = self.keys.name.as_deref().unwrap_or(name).to_owned();
         let about = About { name, recipe: self.text.clone(), credit, quality: design.quality };
         Ok((Preset { about, product: design.product }, design.warnings))
+    }
+
+    /// The keys again, with the tables of one kind.
+    fn tables<T: DeserializeOwned>(&self) -> Result<T> {
+        syntax::parse(&self.text).in_file(&self.path)
     }
 
     fn head(&self) -> Result<(Head, Equalisation)> {
@@ -81,8 +97,8 @@ impl Recipe {
     }
 
     /// The geometry from a file or from `built_in`, whose first entry is the default.
-    fn layout(&self, built_in: &[Geometry]) -> Result<Layout> {
-        let name = self.keys.array.geometry.as_deref().unwrap_or(built_in[0].name);
+    fn layout(&self, name: Option<&str>, built_in: &[Geometry]) -> Result<Layout> {
+        let name = name.unwrap_or(built_in[0].name);
         if let Some(known) = built_in.iter().find(|known| known.name.eq_ignore_ascii_case(name)) {
             let positions = geometry::parse(known.table).in_file(name)?;
             return Ok(Layout { positions, sphere_radius: known.sphere_radius, file: self.path.clone() });
@@ -116,7 +132,42 @@ impl Recipe {
         Err(self.error(format!("{key} is {value}. Use a value from {} to {}.", range.start(), range.end())))
     }
 
-    fn error(&self, problem: String) -> Error {
+    /// Replaces a default by the recipe's value, if it has one.
+    fn set<T: PartialOrd + Display>(
+        &self,
+        place: &mut T,
+        key: &str,
+        value: Option<T>,
+        range: RangeInclusive<T>,
+    ) -> Result<()> {
+        if let Some(value) = value {
+            *place = self.within(key, value, range)?;
+        }
+        Ok(())
+    }
+
+    /// A list with a value for each channel, or zeros.
+    fn for_each(
+        &self,
+        key: &str,
+        values: Option<&[f64]>,
+        channels: usize,
+        range: RangeInclusive<f64>,
+    ) -> Result<Vec<f64>> {
+        let values = values.map_or(vec![0.0; channels], <[f64]>::to_vec);
+        if values.len() != channels {
+            let count = values.len();
+            return Err(self.error(format!(
+                "{key} has {count} values, but the array has {channels} channels. Give one for each."
+            )));
+        }
+        values
+            .into_iter()
+            .map(|value| self.within(&format!("A value of {key}"), value, range.clone()))
+            .collect()
+    }
+
+    fn error(&self, problem: impl Display) -> Error {
         Error::new(&self.path, problem)
     }
 }

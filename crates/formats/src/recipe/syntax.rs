@@ -1,11 +1,11 @@
 //! From a recipe's text to its keys, with errors that say what to write instead.
 
 use pinna_engine::Invalid;
+use serde::de::DeserializeOwned;
 
-use super::keys::Keys;
 use crate::error::suggest;
 
-pub(super) fn parse(text: &str) -> Result<Keys, Invalid> {
+pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Invalid> {
     let text: String = text.split_inclusive('\n').map(as_typed).collect();
     toml::from_str(&text).map_err(|error| {
         let line = error
@@ -44,7 +44,9 @@ fn as_typed(line: &str) -> String {
 fn explain(message: &str, line: usize) -> String {
     let mut quoted = message.split('`').skip(1).step_by(2);
     let word = quoted.next().unwrap_or_default();
-    if message.starts_with("unknown field") {
+    if message.contains("there are no fields") {
+        format!("Line {line} has the key `{word}` in a table that this kind does not use. Remove the table.")
+    } else if message.starts_with("unknown field") {
         format!("Line {line} has the unknown key `{word}`. {}", suggest(word, quoted))
     } else if message.starts_with("unknown variant") {
         format!("Line {line} has the unknown value `{word}`. {}", suggest(word, quoted))

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use hdf5_pure::AttrValue;
-use pinna_engine::{Direction, Invalid, Position, require};
+use pinna_engine::{Direction, Invalid, Position, SampleRate, require};
 
 use crate::atomic::read_file;
 use crate::{Error, InFile};
@@ -101,6 +101,33 @@ impl Sofa {
         Ok(variable)
     }
 
+    pub fn rate(&self) -> Result<SampleRate, Invalid> {
+        SampleRate::new(self.numbers("Data.SamplingRate")?.values[0].round() as u32)
+    }
+
+    /// For each measurement: where the source was from the listener, and the listener's three axes.
+    pub fn scenes(&self, count: usize) -> Result<Vec<(Position, [Position; 3])>, Invalid> {
+        let optional = |name: &str, typed_by: &str, default: Position| {
+            if self.has(name) { self.vectors(name, typed_by, count) } else { Ok(vec![default; count]) }
+        };
+        let sources = self.vectors("SourcePosition", "SourcePosition", count)?;
+        let places = optional("ListenerPosition", "ListenerPosition", Position::ZERO)?;
+        let views = optional("ListenerView", "ListenerView", Position::X)?;
+        let ups = optional("ListenerUp", "ListenerView", Position::Z)?;
+        let scene = |index: usize| {
+            let front = views[index].normalize_or(Position::X);
+            let left =
+                ups[index].cross(front).normalize_or(Position::Z.cross(front).normalize_or(Position::Y));
+            (sources[index] - places[index], [front, left, front.cross(left)])
+        };
+        Ok((0..count).map(scene).collect())
+    }
+
+    /// Where each source was, in the listener's own axes.
+    pub fn sources(&self, count: usize) -> Result<Vec<Position>, Invalid> {
+        Ok(self.scenes(count)?.into_iter().map(|(offset, axes)| seen(offset, axes)).collect())
+    }
+
     /// A position or a view for each measurement, as Cartesian vectors. `typed_by` is the variable
     /// whose attributes say how it is written.
     pub fn vectors(&self, name: &str, typed_by: &str, count: usize) -> Result<Vec<Position>, Invalid> {
@@ -125,6 +152,11 @@ impl Sofa {
         };
         Ok((0..count).map(vector).collect())
     }
+}
+
+/// An offset in the room, along a listener's axes.
+pub(super) fn seen(offset: Position, axes: [Position; 3]) -> Position {
+    Position::from_array(axes.map(|axis| offset.dot(axis)))
 }
 
 fn text(attributes: &HashMap<String, AttrValue>, name: &str) -> String {

@@ -1,15 +1,17 @@
 //! Measured heads from SOFA files.
 
 mod file;
+mod loudspeakers;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use pinna_design::{Hrir, HrirSet};
-use pinna_engine::{Direction, Invalid, Position, SampleRate, require};
+use pinna_engine::{Direction, Invalid, Position, require};
 
 use crate::head::Head;
 use file::Sofa;
+pub(crate) use loudspeakers::read_loudspeakers;
 
 pub(crate) fn read_head(path: &Path) -> crate::Result<Head> {
     Sofa::with(path, |sofa| Ok(Head { ears: ears(sofa)?, credit: credit(sofa, path) }))
@@ -30,36 +32,15 @@ fn ears(sofa: &Sofa) -> Result<HrirSet, Invalid> {
         receivers == 2,
         "It has {receivers} receivers, but a head has two ears. Use a SimpleFreeFieldHRIR file."
     );
-    let rate = SampleRate::new(sofa.numbers("Data.SamplingRate")?.values[0].round() as u32)?;
+    let rate = sofa.rate()?;
     let delays = if sofa.has("Data.Delay") { Some(sofa.rows("Data.Delay", count, 2)?) } else { None };
 
-    let measurements = one_distance(&sources(sofa, count)?).into_iter().map(|(index, direction)| {
+    let measurements = one_distance(&sofa.sources(count)?).into_iter().map(|(index, direction)| {
         let (left, right) = responses.row(index, 2 * taps).split_at(taps);
         let delays = delays.as_ref().map_or([0.0; 2], |delays| [0, 1].map(|ear| delays.row(index, 2)[ear]));
         Hrir { direction, taps: [left.to_vec(), right.to_vec()], delays }
     });
     HrirSet::new(rate, measurements.collect())
-}
-
-/// Where each source was, in the listener's own axes.
-fn sources(sofa: &Sofa, count: usize) -> Result<Vec<Position>, Invalid> {
-    let optional = |name: &str, typed_by: &str, default: Position| {
-        if sofa.has(name) { sofa.vectors(name, typed_by, count) } else { Ok(vec![default; count]) }
-    };
-    let sources = sofa.vectors("SourcePosition", "SourcePosition", count)?;
-    let places = optional("ListenerPosition", "ListenerPosition", Position::ZERO)?;
-    let views = optional("ListenerView", "ListenerView", Position::X)?;
-    let ups = optional("ListenerUp", "ListenerView", Position::Z)?;
-    let seen = |index: usize| {
-        let front = views[index].normalize_or(Position::X);
-        let left = ups[index]
-            .cross(front)
-            .try_normalize()
-            .unwrap_or(Position::Z.cross(front).normalize_or(Position::Y));
-        let offset = sources[index] - places[index];
-        Position::new(offset.dot(front), offset.dot(left), offset.dot(front.cross(left)))
-    };
-    Ok((0..count).map(seen).collect())
 }
 
 /// Of a direction that was measured at several distances, keeps the farthest: Pinna models plane

@@ -23,7 +23,7 @@ fn a_recipe_from_windows_and_a_geometry_in_angles_give_the_same_array() {
         (utf16(&windows, u16::to_le_bytes), "Mic;Azimuth;Elevation;Radius (mm)\n1;90;0;50\n2;0;90;20,0"),
         (curly.into_bytes(), "z,Y,x\n0,0.05,0\n0.02,0,0"),
     ] {
-        let Product::Head(head) = design(recipe, geometry).unwrap().product;
+        let Product::Head(head) = design(recipe, geometry).unwrap().product else { panic!("not a head") };
         let wanted = [0.05 * Position::Y, 0.02 * Position::Z];
         assert!(head.array().positions().iter().zip(wanted).all(|(got, wanted)| got.distance(wanted) < 1e-9));
     }
@@ -43,6 +43,10 @@ fn a_bad_recipe_is_refused_with_the_file_the_cause_and_the_remedy() {
         ("kind = 'head'\nsample_rate = 48", &["48 Hz", "such as 48000"]),
         ("kind = 'head'\n[fit]\nmin_wng_db = nan", &["min_wng_db is NaN"]),
         ("kind = 'head'\n[array]\ngeometry = 'em-32'", &["Did you mean `em32`?"]),
+        ("kind = 'transaural'\n[fit]\nmin_wng_db = 0", &["Line 3", "unknown key `min_wng_db`"]),
+        ("kind = 'transaural'\n[decomposition]\nfilters = 3", &["Line 3", "does not use"]),
+        ("kind = 'transaural'\n[array]\ntrim_db = [1, 2]", &["2 values", "16 channels"]),
+        ("kind = 'transaural'\n[fit]\nband_hz = [500, 300]", &["upper edge"]),
         ("kind = 'head'\n[array]\nsphere_radius = 0.042", &["Microphone 1", "not on a sphere"]),
     ] {
         assert_says(design(recipe, "").unwrap_err(), &[&["recipe.toml: "], parts].concat());

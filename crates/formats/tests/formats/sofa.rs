@@ -1,8 +1,10 @@
 //! SOFA files.
 
 use hdf5_pure::{AttrValue, FileBuilder};
-use pinna_engine::Direction;
+use pinna_engine::{Direction, Product};
 use pinna_formats::head::Head;
+use pinna_formats::preset;
+use pinna_formats::recipe::Recipe;
 
 use crate::{Folder, assert_says};
 
@@ -104,4 +106,48 @@ fn the_built_in_head_is_flat_in_the_bass_and_hears_the_left_first() {
         );
         assert!(hrir.direction.vector().y < 0.3 || hrir.delays[0] < hrir.delays[1]);
     }
+}
+
+#[test]
+fn measured_loudspeakers_give_one_preset_as_emitters_and_as_measurements() {
+    // Two yaws and two loudspeakers. Each response is an impulse of a size of its own.
+    let taps =
+        |yaw: usize, ear: usize, speaker: usize| [0.0, 1.0 + (4 * yaw + 2 * ear + speaker) as f64 / 9.0, 0.0];
+    let (places, views) = ([[1.0, 0.5, 0.0], [1.0, -0.5, 0.0]], [[1.0, 0.0, 0.0], [0.8, 0.6, 0.0]]);
+    let design = |data: Vec<[f64; 3]>, shape: &[u64], vectors: [(&str, Vec<[f64; 3]>); 3]| {
+        let (mut file, folder) = (FileBuilder::new(), Folder::new());
+        file.create_dataset("Data.IR").with_f64_data(data.as_flattened()).with_shape(shape);
+        file.create_dataset("Data.SamplingRate").with_f64_data(&[48_000.0]);
+        for (name, rows) in vectors {
+            let dataset = file
+                .create_dataset(name)
+                .with_f64_data(rows.as_flattened())
+                .with_shape(&[rows.len() as u64, 3]);
+            dataset.set_attr("Type", AttrValue::String("cartesian".to_owned()));
+        }
+        folder.write("room.sofa", file.finish().unwrap());
+        let recipe =
+            Recipe::parse("kind = 'transaural'\narray.measured = ['room.sofa']", &folder.path("room.toml"));
+        preset::encode(&recipe.unwrap().design("room", &Default::default()).unwrap().0)
+    };
+    let emitters = design(
+        (0..8).map(|n| taps(n / 4, n / 2 % 2, n % 2)).collect(),
+        &[2, 2, 2, 3],
+        [
+            ("SourcePosition", vec![[0.0; 3]]),
+            ("EmitterPosition", places.to_vec()),
+            ("ListenerView", views.to_vec()),
+        ],
+    );
+    let turns = vec![views[0], views[0], views[1], views[1]];
+    let measurements = design(
+        (0..8).map(|n| taps(n / 4, n % 2, n / 2 % 2)).collect(),
+        &[4, 2, 3],
+        [("SourcePosition", places.repeat(2)), ("EmitterPosition", vec![[0.0; 3]]), ("ListenerView", turns)],
+    );
+    assert!(emitters == measurements);
+    let Product::Transaural(filters) = preset::decode(&emitters).unwrap().product else { panic!() };
+    let plant = filters.plant(Default::default());
+    let gain = |ear, speaker| f64::from(plant.filter(ear, speaker).iter().sum::<f32>());
+    assert!((gain(1, 1) / gain(0, 0) - taps(0, 1, 1)[1]).abs() < 0.02);
 }

@@ -1,0 +1,29 @@
+//! `pinna study`: the papers' own comparisons, as Markdown tables.
+
+mod beams;
+
+use anyhow::Result;
+
+use crate::terminal::say;
+
+#[derive(clap::Subcommand)]
+pub enum Study {
+    /// Compare the beamformers as in Table 2.1 of Guldenschuh, "Transaural Beamforming"
+    Beams(beams::Args),
+}
+
+pub fn run(study: &Study) -> Result<()> {
+    match study {
+        Study::Beams(args) => beams::run(args),
+    }
+}
+
+/// Prints a table whose first row is the header.
+fn table(rows: impl IntoIterator<Item = (String, Vec<String>)>) {
+    for (index, (label, cells)) in rows.into_iter().enumerate() {
+        say(format_args!("| {label} | {} |", cells.join(" | ")));
+        if index == 0 {
+            say(format_args!("|{}", " --- |".repeat(cells.len() + 1)));
+        }
+    }
+}

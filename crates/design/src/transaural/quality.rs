@@ -1,0 +1,114 @@
+//! Measures the filters that the engine solves, at the ears of a listener who moves.
+
+use std::ops::Range;
+
+use num_complex::{Complex32, Complex64};
+use pinna_engine::{Angle, Figure, FirMatrix, Pose, Position, TransauralFilters};
+use rayon::prelude::*;
+
+use super::beam_measures::rejection_db;
+use super::field::{Field, Weights};
+use crate::bands::{Band, decibels};
+use crate::measures::{Ears, figure, mean, standard_deviation};
+use crate::spectrum::{Bins, Spectrum};
+
+/// In hertz: the thesis's band, and all that an array of small loudspeakers plays.
+pub(crate) const SPEECH: Range<f64> = 300.0..2500.0;
+const WIDE: Range<f64> = 200.0..16_000.0;
+
+/// A matrix of filters as spectra, ordered by output and input.
+pub(crate) struct Spectra {
+    inputs: usize,
+    spectra: Vec<Spectrum>,
+}
+
+impl Spectra {
+    pub fn new(matrix: &FirMatrix, bins: &Bins) -> Self {
+        let spectra = matrix.samples().chunks(matrix.taps()).map(|taps| bins.spectrum(taps)).collect();
+        Self { inputs: matrix.inputs(), spectra }
+    }
+
+    /// One input's gain to every output, at a bin.
+    pub fn column(&self, input: usize, bin: usize) -> impl Iterator<Item = Complex32> {
+        self.spectra[input..].iter().step_by(self.inputs).map(move |spectrum| spectrum[bin])
+    }
+
+    /// For each input of this drive: what its own ear hears through `plant`, and what the other does.
+    pub fn heard(&self, plant: &Self) -> [Ears; 2] {
+        [0, 1].map(|input| {
+            [input, 1 - input].map(|ear| {
+                let paths = &plant.spectra[ear * plant.inputs..];
+                let sum = |bin| self.column(input, bin).zip(paths).map(|(gain, path)| gain * path[bin]).sum();
+                (0..paths[0].len()).map(sum).collect()
+            })
+        })
+    }
+}
+
+/// The own ear's level over the other's in a band, as the mean of both inputs.
+pub(crate) fn separation_db(heard: &[Ears; 2], band: &Band) -> f64 {
+    mean(heard.iter().map(|[own, other]| band.level(own) - band.level(other)))
+}
+
+/// A head that is 2 cm and 5° from where the tracker says.
+pub(crate) fn mistracked(pose: Pose) -> Pose {
+    pose.plus(&Pose { position: 0.02 * Position::Y, ..Pose::from_yaw(Angle::from_degrees(5.0)) })
+}
+
+pub(crate) fn measuring_bins(filters: &TransauralFilters) -> Bins {
+    Bins::new(
+        filters.rate(),
+        (2 * filters.parts().tuning.taps).max(filters.rate().samples(0.08)).next_power_of_two(),
+    )
+}
+
+/// The worst of four poses, within a third of the working radius.
+pub(super) fn measure(filters: &TransauralFilters) -> Vec<Figure> {
+    let (bins, reach) = (measuring_bins(filters), 0.3 * filters.parts().tuning.working_radius);
+    let (speech, wide) = (Band::series(SPEECH, &bins), Band::series(WIDE, &bins));
+    let at_pose = |[x, y, yaw]: [f64; 3]| {
+        let pose =
+            Pose { position: reach * Position::new(x, y, 0.0), ..Pose::from_yaw(Angle::from_degrees(yaw)) };
+        let drive = Spectra::new(&filters.at(&pose.into()), &bins);
+        let [heard, astray] =
+            [pose, mistracked(pose)].map(|pose| drive.heard(&Spectra::new(&filters.plant(pose), &bins)));
+        let separation = |heard, bands: &[Band]| mean(bands.iter().map(|band| separation_db(heard, band)));
+        let levels: Vec<f64> = speech.iter().map(|band| band.level(&heard[0][0])).collect();
+        // Equation 3.8 of Guldenschuh, "Transaural Beamforming", and with the rejection 3.9.
+        let quality = 0.5 * separation(&heard, &speech) - 2.0 * standard_deviation(&levels).powi(2);
+
+        // The plant is relative to a loudspeaker at the mean distance, so the field must be too.
+        let (array, home) = (&filters.parts().array, filters.parts().array.mean_distance(Position::ZERO));
+        let range = || bins.nearest(SPEECH.start)..bins.nearest(SPEECH.end);
+        let radiated = range().map(|bin| {
+            let weights =
+                drive.column(0, bin).map(|gain| Complex64::new(gain.re.into(), gain.im.into()) * home);
+            Field { array, hertz: bins.hertz(bin) }.radiated(&Weights::from_vec(weights.collect()))
+        });
+        let rejection =
+            rejection_db(mean(range().map(|bin| heard[0][0][bin].norm_sqr().into())), mean(radiated));
+        let powers = (0..2 * bins.count())
+            .map(|n| drive.column(n % 2, n / 2).map(|gain| gain.norm_sqr()).sum::<f32>());
+        [
+            separation(&heard, &speech),
+            separation(&heard, &wide),
+            separation(&astray, &speech),
+            quality,
+            quality + rejection,
+            -decibels(powers.fold(0.0, f32::max).into()),
+        ]
+    };
+    let rows: Vec<_> = [[0.0, 0.0, 0.0], [0.0, 0.0, 30.0], [0.0, 1.0, 0.0], [-0.7, -0.7, -15.0]]
+        .into_par_iter()
+        .map(at_pose)
+        .collect();
+    let least = |column: usize| rows.iter().map(|row| row[column]).fold(f64::MAX, f64::min);
+    vec![
+        figure("separation_db", least(0)),
+        figure("wideband_separation_db", least(1)),
+        figure("mistracked_separation_db", least(2)),
+        figure("q_db", least(3)),
+        figure("q2_db", least(4)),
+        figure("largest_gain_db", -least(5)),
+    ]
+}

@@ -1,0 +1,83 @@
+//! Directions on rings, for tables that are read while playing.
+
+use crate::{Angle, Direction, Invalid, require};
+
+/// The most directions in a grid: one for each square degree.
+const MOST_DIRECTIONS: usize = 70_000;
+
+/// Rings of rising elevation, each with directions at equal steps from the front to the left.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Grid {
+    rings: Vec<(f64, usize)>,
+    /// The index of each ring's first direction.
+    starts: Vec<usize>,
+}
+
+impl Grid {
+    /// From each ring's elevation in degrees and its number of directions.
+    pub fn new(rings: Vec<(f64, usize)>) -> Result<Self, Invalid> {
+        let total = rings.iter().fold(0usize, |total, (_, count)| total.saturating_add(*count));
+        require!(
+            (1..=MOST_DIRECTIONS).contains(&total)
+                && rings.iter().all(|(elevation, count)| elevation.abs() <= 90.0 && *count > 0)
+                && rings.is_sorted_by(|below, above| below.0 + 1e-3 < above.0),
+            "Its grid of directions is out of order. Design it again."
+        );
+        let starts = rings.iter().scan(0, |next, (_, count)| Some(std::mem::replace(next, *next + count)));
+        Ok(Self { starts: starts.collect(), rings })
+    }
+
+    /// Each ring's elevation in degrees and its number of directions.
+    pub fn rings(&self) -> &[(f64, usize)] {
+        &self.rings
+    }
+
+    /// The number of directions.
+    pub fn count(&self) -> usize {
+        self.rings.iter().map(|(_, count)| count).sum()
+    }
+
+    /// Every direction, ring by ring.
+    pub fn directions(&self) -> Vec<Direction> {
+        let ring = |&(elevation, count): &(f64, usize)| {
+            (0..count)
+                .map(move |step| Direction::new(Angle::around(step, count), Angle::from_degrees(elevation)))
+        };
+        self.rings.iter().flat_map(ring).collect()
+    }
+
+    /// The four entries around a direction, with weights that sum to one. Beyond the outer rings,
+    /// those rings hold.
+    pub fn neighbours(&self, direction: Direction) -> [(usize, f32); 4] {
+        let (azimuth, elevation) = (direction.azimuth(), direction.elevation().degrees());
+        let below = self.rings.partition_point(|ring| ring.0 <= elevation + 1e-9).saturating_sub(1);
+        let above = (below + 1).min(self.rings.len() - 1);
+        let (low, high) = (self.rings[below].0, self.rings[above].0);
+        let share =
+            if above > below && elevation > low + 1e-9 { (elevation - low) / (high - low) } else { 0.0 };
+        let on_ring = |ring: usize, weight: f32| {
+            azimuth
+                .between_steps(self.rings[ring].1)
+                .map(|(step, part)| (self.starts[ring] + step, weight * part))
+        };
+        let ([a, b], [c, d]) = (on_ring(below, 1.0 - share as f32), on_ring(above, share as f32));
+        [a, b, c, d]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_direction_is_shared_between_two_rings_and_their_steps() {
+        let grid = Grid::new(vec![(0.0, 8), (40.0, 4), (90.0, 1)]).unwrap();
+        let near = |azimuth, elevation| {
+            let found = grid.neighbours(Direction::from_degrees(azimuth, elevation));
+            found.map(|(index, weight)| (index, (weight * 32.0).round() as u32))
+        };
+        assert_eq!(near(-22.5, 10.0), [(7, 12), (0, 12), (11, 2), (8, 6)]);
+        assert_eq!(near(45.0, -60.0)[0], (1, 32));
+        assert_eq!(near(0.0, 90.0)[0], (12, 32));
+    }
+}

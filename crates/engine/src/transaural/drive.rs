@@ -1,0 +1,215 @@
+//! Solves the filters from the two inputs to the loudspeakers.
+//!
+//! Both methods are two beams Q and a 2 × 2 canceller C. The whole inverse Hᴴ(HHᴴ + λI)⁻¹ is the
+//! case in which the beams are the plant's own conjugate.
+
+use fearless_simd::dispatch;
+
+use super::canceller::{self, Square};
+use super::follower::{Aim, Solver};
+use super::plant::Plant;
+use super::{Canceller, TransauralFilters, Tuning};
+use crate::lanes::{LANES, Lanes, Reals, each};
+use crate::renderer::Shape;
+use crate::smoothing::fade_in;
+use crate::{Kernel, Position, SampleRate};
+
+/// From the centre of the head to where a beam is focused, in metres.
+const EAR: f64 = 0.0875;
+/// A loudspeaker fades out as it comes from the second distance to the first, in metres. It would
+/// otherwise play all the sound straight into one ear.
+const TOO_NEAR: (f64, f64) = (0.15, 0.3);
+/// The cancellation fades out over this distance beyond the working area, in metres.
+const MARGIN: f64 = 0.5;
+/// Ear signals are half coherent at this frequency, in hertz.
+const COHERENT: f64 = 500.0;
+
+pub(super) struct Drive {
+    kernel: Kernel,
+    plant: Plant,
+    canceller: Canceller,
+    tuning: Tuning,
+    /// The limit on the loudspeakers' power at a bin, which leaves room for what windowing adds.
+    bound: f32,
+    /// By bin: the share of cancellation, the band-pass, and how alike two ear signals are.
+    band: Vec<Reals>,
+    pass: Vec<Reals>,
+    coherence: Vec<Reals>,
+    aim: Aim,
+    /// Loudspeaker, ear, bin: the beams, with the loudspeaker's correction.
+    beams: Vec<[Vec<Lanes>; 2]>,
+    /// By bin: each beam at each ear, and the beams' Gram matrix. The first becomes the canceller.
+    transfer: Vec<Square>,
+    effort: Vec<Square>,
+    /// Scratch: the spectra of up to two sources, and both filters of one loudspeaker.
+    ears: [[Vec<Lanes>; 2]; 2],
+    filters: Vec<f32>,
+}
+
+impl Drive {
+    pub fn new(filters: &TransauralFilters, rate: SampleRate, kernel: Kernel) -> Self {
+        let tuning = filters.parts().tuning;
+        let mut plant = Plant::new(filters, rate, [tuning.taps, tuning.delay]);
+        let bound = 10f32.powf(tuning.max_gain_db as f32 / 10.0) / plant.transform.overshoot().powi(2);
+        let transform = &plant.transform;
+        // The band's edges fade over half an octave outside it, and over no fewer than a few bins.
+        let [low, high] = tuning.band;
+        let rise = (0.3 * low).max(3.0 * transform.spacing()).min(low);
+        let band =
+            |hertz: f64| fade_in(1.0 + (hertz - low) / rise) * fade_in(1.0 - (hertz - high) / (0.4 * high));
+        let top = (0.5 * rate.min(filters.rate()).hertz()).min(23_000.0);
+        let pass = |hertz: f64| {
+            fade_in(8.0 * (1.0 - hertz / top)) * if tuning.band_pass { band(hertz) } else { 1.0 }
+        };
+        let pair = || [transform.silence(), transform.silence()];
+        Self {
+            kernel,
+            canceller: filters.parts().canceller.clone(),
+            tuning,
+            bound,
+            band: transform.tabulate(band),
+            pass: transform.tabulate(pass),
+            coherence: transform.tabulate(|hertz| (1.0 + (hertz / COHERENT).powi(4)).recip() as f32),
+            aim: Aim::default(),
+            beams: vec![pair(); plant.count()],
+            transfer: vec![Square::default(); transform.silence().len()],
+            effort: vec![Square::default(); transform.silence().len()],
+            ears: [pair(), pair()],
+            filters: vec![0.0; 2 * transform.taps()],
+            plant,
+        }
+    }
+
+    /// Each loudspeaker's correction at 1 kHz, as a gain.
+    pub fn trims(&self) -> Vec<f32> {
+        let bin = (1000.0 / self.plant.transform.spacing()) as usize;
+        self.plant.corrections.iter().map(|spectrum| spectrum[bin / LANES].get(bin % LANES).norm()).collect()
+    }
+
+    /// How much a loudspeaker takes part: not when it is at the head, and not when its sound is so
+    /// early or late that the filters cannot hold it.
+    fn weight(&self, loudspeaker: usize) -> f64 {
+        let (transform, way) =
+            (&self.plant.transform, self.plant.way(loudspeaker, self.plant.pose().position));
+        let late = self.plant.spread(way).1 * transform.rate.hertz();
+        let room = if late > 0.0 { transform.delay } else { transform.taps() - transform.delay };
+        let clear = fade_in((way - TOO_NEAR.0) / (TOO_NEAR.1 - TOO_NEAR.0));
+        f64::from(clear * fade_in(3.0 - 4.0 * late.abs() / room as f64))
+    }
+
+    #[inline(always)]
+    fn add_loudspeaker(&mut self, loudspeaker: usize) {
+        let (weight, pose) = (self.weight(loudspeaker), self.plant.pose());
+        let (paths, beams) = (&mut self.ears[0], &mut self.beams[loudspeaker]);
+        self.plant.paths(loudspeaker, 1.0, paths);
+        let transform = &self.plant.transform;
+        for (ear, beam) in beams.iter_mut().enumerate() {
+            let Canceller::Beams(table) = &self.canceller else {
+                for (weights, path) in beam.iter_mut().zip(&paths[ear]) {
+                    *weights = path.conj().scaled(&[weight as f32; LANES]);
+                }
+                continue;
+            };
+            let focus = pose.position + pose.rotation() * Position::Y * [EAR, -EAR][ear];
+            let (gain, seconds) = self.plant.spread(self.plant.way(loudspeaker, focus));
+            let mut phasors = transform.phasors(-seconds * transform.rate.hertz(), weight * gain);
+            for weights in beam.iter_mut() {
+                *weights = phasors.next();
+            }
+            if let Some(table) = table {
+                table.shape(ear, focus, loudspeaker, transform.spacing(), beam);
+            }
+        }
+        for (bin, correction) in self.plant.corrections[loudspeaker].iter().enumerate() {
+            let (transfer, effort) = (&mut self.transfer[bin], &mut self.effort[bin]);
+            for (beam, weights) in beams.iter_mut().enumerate() {
+                transfer[0][beam] += paths[0][bin] * weights[bin];
+                transfer[1][beam] += paths[1][bin] * weights[bin];
+                weights[bin] = weights[bin] * *correction;
+                effort[beam][beam] += weights[bin].conj() * weights[bin];
+            }
+            effort[0][1] += beams[0][bin].conj() * beams[1][bin];
+        }
+    }
+
+    #[inline(always)]
+    fn cancel(&mut self) {
+        let Tuning { regularisation, working_radius, .. } = self.tuning;
+        let outside = self.plant.pose().position.length() - working_radius;
+        let strength = self.aim.strength * fade_in(1.0 - outside / MARGIN);
+        // The level makes up for distance as far as the working area reaches.
+        let level = (self.plant.distance.min(self.plant.home + working_radius) / self.plant.home) as f32;
+        // With this much loading, cancellation gives way before the limit would take the level down.
+        let floor = 0.5 * level * level / self.bound;
+        if let Some(angle) = self.aim.stereo {
+            self.plant.source(angle, &mut self.ears[0]);
+            self.plant.source(-angle, &mut self.ears[1]);
+        }
+        for (bin, transfer) in self.transfer.iter_mut().enumerate() {
+            let mut solution = match self.canceller {
+                Canceller::Inverse => canceller::whole_inverse(transfer, regularisation as f32, floor),
+                Canceller::Beams(_) => {
+                    canceller::regularised_determinant(transfer, regularisation as f32, floor)
+                }
+            };
+            canceller::weaken(&mut solution, transfer, &each(|l| strength * self.band[bin][l]), floor);
+            canceller::balance(&mut solution, transfer, &self.coherence[bin]);
+            if self.aim.stereo.is_some() {
+                let [left, right] = &self.ears;
+                solution = canceller::product(
+                    &solution,
+                    &[[left[0][bin], right[0][bin]], [left[1][bin], right[1][bin]]],
+                );
+            }
+            canceller::limit(
+                &mut solution,
+                &self.effort[bin],
+                &each(|l| level * self.pass[bin][l]),
+                self.bound,
+            );
+            *transfer = solution;
+        }
+    }
+
+    #[inline(always)]
+    fn realise(&mut self, loudspeaker: usize) {
+        let ([left, right], spectrum) = (&self.beams[loudspeaker], &mut self.ears[0][0]);
+        for (input, filter) in self.filters.chunks_mut(self.plant.transform.taps()).enumerate() {
+            for (bin, (value, canceller)) in spectrum.iter_mut().zip(&self.transfer).enumerate() {
+                *value = left[bin] * canceller[0][input] + right[bin] * canceller[1][input];
+            }
+            self.plant.transform.filter(spectrum, filter);
+        }
+    }
+}
+
+impl Solver for Drive {
+    fn shape(&self) -> Shape {
+        let (taps, delay) = (self.plant.transform.taps(), self.plant.transform.delay);
+        Shape { inputs: 2, outputs: self.plant.count(), taps, delay, control_lag: 0 }
+    }
+
+    fn steps(&self) -> usize {
+        2 * self.plant.count() + 1
+    }
+
+    fn begin(&mut self, aim: Aim) {
+        self.aim = aim;
+        self.plant.place(aim.pose);
+        self.transfer.fill(Square::default());
+        self.effort.fill(Square::default());
+    }
+
+    fn step(&mut self, step: usize) -> Option<(usize, &[f32])> {
+        let count = self.plant.count();
+        if step < count {
+            dispatch!(self.kernel.level, _ => self.add_loudspeaker(step));
+        } else if step == count {
+            dispatch!(self.kernel.level, _ => self.cancel());
+        } else {
+            dispatch!(self.kernel.level, _ => self.realise(step - count - 1));
+            return Some((step - count - 1, &self.filters));
+        }
+        None
+    }
+}

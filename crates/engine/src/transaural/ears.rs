@@ -1,0 +1,69 @@
+//! A head's impulse responses by direction, in the form that is quick to interpolate.
+
+use super::transform::Transform;
+use crate::lanes::Lanes;
+use crate::{Direction, FirMatrix, Grid, Invalid, SampleRate, require};
+
+/// Impulse responses on a grid. Their times of arrival are kept apart, so that mixing makes no combs.
+#[derive(Debug, Clone, PartialEq)]
+pub struct EarTable {
+    grid: Grid,
+    responses: FirMatrix,
+    delays: Vec<[f64; 2]>,
+}
+
+impl EarTable {
+    /// `responses` has an input for each ear and an output for each direction. `delays` are each
+    /// direction's times of arrival in seconds, after the sound passes the centre of the head.
+    pub fn new(grid: Grid, responses: FirMatrix, delays: Vec<[f64; 2]>) -> Result<Self, Invalid> {
+        require!(
+            (responses.inputs(), responses.outputs(), delays.len()) == (2, grid.count(), grid.count())
+                && delays.as_flattened().iter().all(|delay| delay.abs() < 1.0),
+            "Its table of the ears does not match its directions. Design it again."
+        );
+        Ok(Self { grid, responses, delays })
+    }
+
+    /// The directions.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// The responses, each arriving at time zero.
+    pub fn responses(&self) -> &FirMatrix {
+        &self.responses
+    }
+
+    /// The times of arrival, in seconds.
+    pub fn delays(&self) -> &[[f64; 2]] {
+        &self.delays
+    }
+
+    pub(super) fn resampled(&self, rate: SampleRate) -> Self {
+        Self {
+            grid: self.grid.clone(),
+            responses: self.responses.resampled(rate),
+            delays: self.delays.clone(),
+        }
+    }
+
+    /// Both ears' spectra for a direction, with a gain and a further delay in seconds.
+    #[inline(always)]
+    pub(super) fn spectra(
+        &self,
+        direction: Direction,
+        (gain, seconds): (f64, f64),
+        transform: &mut Transform,
+        ears: &mut [Vec<Lanes>; 2],
+    ) {
+        let neighbours = self.grid.neighbours(direction);
+        for (ear, spectrum) in ears.iter_mut().enumerate() {
+            let parts = neighbours.iter().filter(|(_, weight)| *weight != 0.0);
+            let arrival: f64 =
+                parts.clone().map(|&(at, weight)| f64::from(weight) * self.delays[at][ear]).sum();
+            let delay = (arrival + seconds) * transform.rate.hertz() - self.responses.delay() as f64;
+            let parts = parts.map(|&(at, weight)| (self.responses.filter(at, ear), weight * gain as f32));
+            transform.spectrum(parts, delay, spectrum);
+        }
+    }
+}

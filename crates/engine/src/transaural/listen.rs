@@ -1,0 +1,72 @@
+//! The plant as filters: what a listener's ears would hear of the loudspeakers' feeds.
+
+use fearless_simd::dispatch;
+
+use super::TransauralFilters;
+use super::follower::{Aim, Solver};
+use super::plant::Plant;
+use crate::lanes::{Lanes, each};
+use crate::renderer::Shape;
+use crate::{Kernel, SampleRate};
+
+/// The least length of the filters, in seconds: room for ways that differ by 7 m.
+const SHORTEST: f64 = 0.08;
+
+pub(super) struct Listen {
+    kernel: Kernel,
+    plant: Plant,
+    ears: [Vec<Lanes>; 2],
+    /// Ear, loudspeaker, tap.
+    filters: [Vec<f32>; 2],
+}
+
+impl Listen {
+    pub fn new(filters: &TransauralFilters, rate: SampleRate, kernel: Kernel) -> Self {
+        let taps = filters.parts().tuning.taps.max(filters.rate().samples(SHORTEST));
+        let plant = Plant::new(filters, rate, [taps, taps / 2]);
+        let ears = [plant.transform.silence(), plant.transform.silence()];
+        Self {
+            kernel,
+            ears,
+            filters: [0, 1].map(|_| vec![0.0; plant.count() * plant.transform.taps()]),
+            plant,
+        }
+    }
+
+    /// Each loudspeaker is taken to have exactly the faults that its correction makes up for.
+    #[inline(always)]
+    fn add_loudspeaker(&mut self, loudspeaker: usize) {
+        let taps = self.plant.transform.taps();
+        self.plant.paths(loudspeaker, self.plant.home / self.plant.distance, &mut self.ears);
+        for (spectrum, filters) in self.ears.iter_mut().zip(&mut self.filters) {
+            for (value, correction) in spectrum.iter_mut().zip(&self.plant.corrections[loudspeaker]) {
+                let power = correction.power();
+                *value = *value * correction.conj().scaled(&each(|l| 1.0 / (power[l] + 1e-5)));
+            }
+            self.plant.transform.filter(spectrum, &mut filters[loudspeaker * taps..][..taps]);
+        }
+    }
+}
+
+impl Solver for Listen {
+    fn shape(&self) -> Shape {
+        let (taps, delay) = (self.plant.transform.taps(), self.plant.transform.delay);
+        Shape { inputs: self.plant.count(), outputs: 2, taps, delay, control_lag: 0 }
+    }
+
+    fn steps(&self) -> usize {
+        self.plant.count() + 2
+    }
+
+    fn begin(&mut self, aim: Aim) {
+        self.plant.place(aim.pose);
+    }
+
+    fn step(&mut self, step: usize) -> Option<(usize, &[f32])> {
+        if let Some(ear) = step.checked_sub(self.plant.count()) {
+            return Some((ear, &self.filters[ear]));
+        }
+        dispatch!(self.kernel.level, _ => self.add_loudspeaker(step));
+        None
+    }
+}

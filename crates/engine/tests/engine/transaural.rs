@@ -1,0 +1,109 @@
+//! Transaural: what plays is what was solved, and it changes without a click.
+
+use pinna_engine::*;
+
+use crate::support::*;
+
+/// Five loudspeakers, and ears that differ in time and level alone.
+fn filters(canceller: Canceller) -> TransauralFilters {
+    let grid = Grid::new(vec![(0.0, 72)]).unwrap();
+    let sides: Vec<f64> = grid.directions().iter().map(|direction| direction.vector().y).collect();
+    let gains = sides.iter().flat_map(|side| [1.0 + 0.4 * *side as f32, 1.0 - 0.4 * *side as f32]).collect();
+    let delays = sides.iter().map(|side| [-0.0003 * side, 0.0003 * side]).collect();
+    let places = (-2..=2).map(|n| Position::new(1.0, 0.3 * f64::from(n), 0.0)).collect();
+    TransauralFilters::new(TransauralParts {
+        array: LoudspeakerArray::new(places).unwrap(),
+        head: EarTable::new(grid, FirMatrix::new(RATE, 2, 72, 0, gains).unwrap(), delays).unwrap(),
+        measured: Vec::new(),
+        corrections: FirMatrix::new(RATE, 1, 5, 0, vec![1.0; 5]).unwrap(),
+        canceller,
+        tuning: Tuning {
+            taps: 1024,
+            delay: 512,
+            band: [150.0, 20_000.0],
+            band_pass: false,
+            regularisation: 0.005,
+            max_gain_db: 12.0,
+            working_radius: 1.0,
+        },
+    })
+    .unwrap()
+}
+
+fn renderer() -> Renderer {
+    Renderer::new(&Product::Transaural(filters(Canceller::Inverse)), RATE)
+}
+
+fn at(y: f64, yaw: f64) -> Controls {
+    Pose { position: y * Position::Y, ..Pose::from_yaw(Angle::from_degrees(yaw)) }.into()
+}
+
+#[test]
+fn every_kernel_equals_direct_convolution_with_the_solved_filters_from_the_first_sample() {
+    for canceller in [Canceller::Inverse, Canceller::Beams(None)] {
+        let (filters, input) = (filters(canceller), noise(1, 2, 3000));
+        let taps: Vec<f64> = filters.at(&at(0.2, 20.0)).samples().iter().copied().map(f64::from).collect();
+        let (wanted, product) = (convolve(&taps, 5, &input), Product::Transaural(filters));
+        for kernel in Kernel::available() {
+            let got =
+                play(&mut Renderer::with_kernel(&product, RATE, kernel), &input, &[77], |_| at(0.2, 20.0));
+            assert!(error_db(&got, &wanted) < -100.0, "{}", kernel.name());
+        }
+    }
+}
+
+#[test]
+fn block_sizes_do_not_change_a_bit_and_a_listener_at_rest_leaves_no_trace_of_the_walk() {
+    let input = noise(1, 2, 9000);
+    let walk = |n: usize| at((n / 960).min(3) as f64 / 10.0, 0.0);
+    let [small, large] = [&[1, 5, 58][..], &[960]].map(|sizes| play(&mut renderer(), &input, sizes, walk));
+    assert!(small == large);
+    let still = play(&mut renderer(), &input, &[64], |_| at(0.3, 0.0));
+    assert!(small[0][7000..] == still[0][7000..] && small[0][1000] != still[0][1000]);
+}
+
+#[test]
+fn walking_and_jumping_make_no_click() {
+    let walking = |n: usize| at(0.3 * n as f64 / RATE.hertz(), 30.0 * n as f64 / RATE.hertz());
+    let jumping = |n: usize| if n < 2200 { at(0.0, 0.0) } else { at(-0.7, 170.0) };
+    for (movement, most) in [(&walking as &dyn Fn(usize) -> Controls, -70.0), (&jumping, -45.0)] {
+        let feeds = play(&mut renderer(), &[tone(1000.0, 6000)], &[512], movement);
+        let splatter = splatter_db(&feeds[3][1500..]);
+        assert!(splatter < most, "{splatter} dB");
+    }
+}
+
+#[test]
+fn at_any_rate_each_ear_hears_its_own_input_at_its_own_level_and_in_time() {
+    let filters = filters(Canceller::Inverse);
+    for rate in [44_100, 48_000, 192_000].map(|hertz| SampleRate::new(hertz).unwrap()) {
+        let mut drive = Renderer::new(&Product::Transaural(filters.clone()), rate);
+        let (mut air, mut impulse) = (Renderer::listening(&filters, rate), vec![0.0; rate.samples(0.1)]);
+        impulse[0] = 1.0;
+        let feeds = play(&mut drive, &[impulse], &[64], |_| at(0.2, -15.0));
+        let ears = play(&mut air, &feeds, &[64], |_| at(0.2, -15.0));
+        for hertz in [500.0, 1500.0, 9000.0] {
+            let [own, other] =
+                [0, 1].map(|ear| response(&ears[ear], hertz / rate.hertz(), drive.latency() + air.latency()));
+            assert!(
+                (own.0 - 1.0).hypot(own.1) < 0.05 && other.0.hypot(other.1) < 0.03,
+                "{rate}, {hertz} Hz: {own:?} {other:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_channel_check_is_quiet_and_silences_everything_else() {
+    let mut controls = Controls::default();
+    controls.check = Some(3);
+    for (index, feed) in
+        play(&mut renderer(), &noise(1, 2, 48_000), &[64], |_| controls.clone()).iter().enumerate()
+    {
+        let level = 10.0 * (feed.iter().map(|sample| sample * sample).sum::<f32>() / 48_000.0).log10();
+        assert!(
+            if index == 3 { (level + 36.0).abs() < 0.3 } else { level == f32::NEG_INFINITY },
+            "{index}: {level} dB"
+        );
+    }
+}

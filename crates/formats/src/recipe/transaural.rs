@@ -1,0 +1,128 @@
+//! The keys of a `transaural` recipe, as a checked brief.
+
+use pinna_design::{Beamformer, TransauralBrief};
+use pinna_engine::{LoudspeakerArray, SampleRate};
+use pinna_presets::LOUDSPEAKER_ARRAYS;
+use serde::Deserialize;
+
+use super::Recipe;
+use super::keys::{Keys, Unused};
+use crate::audio::read_responses;
+use crate::{Error, InFile, Result, sofa};
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Array {
+    geometry: Option<String>,
+    #[serde(default)]
+    measured: Vec<String>,
+    equalise: Option<String>,
+    trim_db: Option<Vec<f64>>,
+    delay_ms: Option<Vec<f64>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Fit {
+    #[serde(default)]
+    method: Method,
+    band_hz: Option<[f64; 2]>,
+    #[serde(default)]
+    band_pass: bool,
+    latency_ms: Option<f64>,
+    regularisation: Option<f64>,
+    max_gain_db: Option<f64>,
+    working_radius: Option<f64>,
+    svd_energy: Option<f64>,
+    darkness: Option<f64>,
+}
+
+#[derive(Default, Clone, Copy, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Method {
+    #[default]
+    Inverse,
+    DelayAndSum,
+    LeastSquares,
+    LeastSquaresArea,
+    EnergyDifference,
+    Mvdr,
+}
+
+pub(super) fn brief(recipe: &Recipe, rate: SampleRate) -> Result<TransauralBrief> {
+    let Keys::<Array, Fit, Unused> { taps, array, fit, .. } = recipe.tables()?;
+    let energy = recipe.within("svd_energy", fit.svd_energy.unwrap_or(Beamformer::ENERGY), 0.5..=1.0)?;
+    let darkness = recipe.within("darkness", fit.darkness.unwrap_or(Beamformer::DARKNESS), 0.0..=1000.0)?;
+    let beamformer = match fit.method {
+        Method::Inverse => None,
+        Method::DelayAndSum => Some(Beamformer::DelayAndSum),
+        Method::LeastSquares => Some(Beamformer::LeastSquares { energy }),
+        Method::LeastSquaresArea => Some(Beamformer::LeastSquaresArea { energy }),
+        Method::EnergyDifference => Some(Beamformer::EnergyDifference { darkness }),
+        Method::Mvdr => Some(Beamformer::Mvdr { energy }),
+    };
+    let mut brief = loudspeakers(recipe, &array, beamformer, rate)?;
+    let tuning = &mut brief.tuning;
+    recipe.set(&mut tuning.taps, "taps", taps, 256..=rate.samples(0.5))?;
+    recipe.set(&mut tuning.regularisation, "regularisation", fit.regularisation, 1e-5..=10.0)?;
+    recipe.set(&mut tuning.max_gain_db, "max_gain_db", fit.max_gain_db, -20.0..=30.0)?;
+    recipe.set(&mut tuning.working_radius, "working_radius", fit.working_radius, 0.1..=10.0)?;
+    if let Some([low, high]) = fit.band_hz {
+        let low = recipe.within("The lower edge of band_hz", low, 20.0..=10_000.0)?;
+        tuning.band = [low, recipe.within("The upper edge of band_hz", high, 2.0 * low..=24_000.0)?];
+    }
+    tuning.band_pass = fit.band_pass;
+    let least = (128_000.0 / rate.hertz()).ceil();
+    Ok(brief.with_latency(
+        recipe.within("latency_ms", fit.latency_ms.unwrap_or(25.0), least..=500.0)? / 1000.0,
+        rate,
+    ))
+}
+
+fn loudspeakers(
+    recipe: &Recipe,
+    keys: &Array,
+    beamformer: Option<Beamformer>,
+    rate: SampleRate,
+) -> Result<TransauralBrief> {
+    let (positions, file, measured) = match &keys.measured[..] {
+        [] => {
+            let layout = recipe.layout(keys.geometry.as_deref(), LOUDSPEAKER_ARRAYS)?;
+            (layout.positions, layout.file, None)
+        }
+        [name] if keys.geometry.is_none() && keys.equalise.is_none() => {
+            let file = recipe.beside(name);
+            let found = sofa::read_loudspeakers(&file)?;
+            (found.positions, file, Some((found.rate, found.responses)))
+        }
+        _ => {
+            return Err(recipe.error(
+                "One measured file holds the loudspeakers' places and responses. Name one, and remove geometry and equalise.",
+            ));
+        }
+    };
+    let mut brief = TransauralBrief::new(LoudspeakerArray::new(positions).in_file(file)?, beamformer, rate);
+    let count = brief.corrections.len();
+    let trims = recipe.for_each("trim_db", keys.trim_db.as_deref(), count, -20.0..=12.0)?;
+    let delays = recipe.for_each("delay_ms", keys.delay_ms.as_deref(), count, -50.0..=50.0)?;
+    for (index, correction) in brief.corrections.iter_mut().enumerate() {
+        (correction.trim_db, correction.delay) = (trims[index], delays[index] / 1000.0);
+    }
+    if let Some(file) = keys.equalise.as_deref().map(|name| recipe.beside(name)) {
+        let (rate, responses) = read_responses(&file)?;
+        if ![1, count].contains(&responses.len())
+            || responses.iter().any(|taps| taps.iter().all(|tap| *tap == 0.0))
+        {
+            let problem = format!(
+                "It must hold one impulse response for all loudspeakers or {count}, one for each, and none may be \
+                 silent. It has {}.",
+                responses.len()
+            );
+            return Err(Error::new(file, problem));
+        }
+        for (correction, taps) in brief.corrections.iter_mut().zip(responses.iter().cycle()) {
+            correction.response = Some((rate, taps.clone()));
+        }
+    }
+    Ok(TransauralBrief { measured, ..brief })
+}

@@ -1,0 +1,3 @@
+//! The entry points of the Pinna Transaural bundles.
+
+pinna_plugins::export!(Transaural);
