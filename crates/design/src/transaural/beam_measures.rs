@@ -28,7 +28,7 @@ pub struct BeamMeasures {
     pub srr_db: f64,
     /// The focus over the mean of the work area (2.15).
     pub snr_2d_db: f64,
-    /// The mean level on a frame around the work area.
+    /// The mean pressure on a frame around the work area.
     pub frame_db: f64,
     /// The level 20 cm to the right of the focus, where the other ear would be.
     pub beside_db: f64,
@@ -72,7 +72,8 @@ impl Beamformer {
             )),
             srr_db: rejection_db(bright, mean(beams.iter().map(|(_, field, q)| field.radiated(q)))),
             snr_2d_db: decibels(bright / power(&work_area())),
-            frame_db: mean(frame(array).into_iter().map(|point| decibels(power(&[point]) / bright))),
+            frame_db: 2.0
+                * decibels(mean(frame(array).into_iter().map(|point| (power(&[point]) / bright).sqrt()))),
             beside_db: decibels(power(&[focus - 0.2 * Position::Y]) / bright),
             sigma_db: standard_deviation(&levels),
         }

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
-use pinna_engine::{Angle, BeamTable, Direction, Invalid, LoudspeakerArray, Position, Tuning};
+use pinna_engine::{Angle, BeamTable, Direction, Invalid, LoudspeakerArray, Position, Tuning, fade_in};
 use rayon::prelude::*;
 
 use super::field::{Field, Weights, frame, work_area};
@@ -91,7 +91,12 @@ impl Beamformer {
                     matched.norm() / weights.norm().max(1e-30),
                     -matched.dotc(&weights).arg(),
                 );
-                weights.component_div(&matched) * scale
+                // In the bass, the darkest beam may be one that is silent at the focus too.
+                let trust = f64::from(fade_in(
+                    matched.dotc(&weights).norm() * scale.norm() / matched.norm_squared() / 0.3 - 1.0,
+                ));
+                (weights.component_div(&matched) * scale * Complex64::from(trust))
+                    .add_scalar((1.0 - trust).into())
             };
             by_frequency.push((0..ears * FOCI * FOCI).into_par_iter().map(factors).collect());
         }

@@ -46,7 +46,7 @@ impl TransauralBrief {
             band: if beamformer.is_some() { [300.0, 2500.0] } else { [50.0, 20_000.0] },
             band_pass: false,
             regularisation: 0.005,
-            max_gain_db: 12.0,
+            max_gain_db: 18.0,
             working_radius: 1.0,
         };
         let corrections = vec![Correction::default(); array.positions().len()];

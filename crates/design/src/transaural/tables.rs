@@ -15,8 +15,8 @@ use crate::{Hrir, SPEED_OF_SOUND};
 const HORIZON: usize = 360;
 /// The most that is kept before and after a sound's arrival, in seconds.
 const KEPT: (f64, f64) = (0.001, 0.0097);
-/// The share of the energy that may be cut off at the end: −60 dB.
-const NEGLIGIBLE: f32 = 1e-6;
+/// The share of the energy that may be cut off at the end: −50 dB.
+const NEGLIGIBLE: f32 = 1e-5;
 
 /// The listener's head, at unit power from 500 to 1000 Hz.
 pub(super) fn head(hrtf: &Hrtf) -> Result<EarTable, Invalid> {

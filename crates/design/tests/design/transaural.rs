@@ -127,7 +127,7 @@ proptest! {
         let drive = ALL[method].at(&controls);
         for (input, hertz) in (0..60).map(|n| (n % 2, 20.0 * 1.125f64.powi(n as i32))) {
             let power: f64 = (0..16).map(|to| response(drive.filter(to, input), 0, hertz).norm_sqr()).sum();
-            prop_assert!(power.sqrt() <= 10f64.powf(12.0 / 20.0), "{} dB at {hertz} Hz", db(power.sqrt()));
+            prop_assert!(power.sqrt() <= 10f64.powf(18.0 / 20.0), "{} dB at {hertz} Hz", db(power.sqrt()));
         }
     }
 }
@@ -157,7 +157,10 @@ fn walking_out_of_the_working_area_changes_the_filters_gradually() {
     };
     let powers: Vec<f64> = (0..50).map(power).collect();
     assert!(powers.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 1.5), "{powers:?}");
-    assert!(powers[49] < powers[20] - 3.0, "{powers:?}");
+    let [inside, outside] = [-1.0, -1.6]
+        .map(|x| pose(x, 0.0, 0.0))
+        .map(|pose| Room::new(pose).separation(&filters.at(&pose.into()), 600.0, perfect));
+    assert!(inside > 20.0 && outside < 6.0, "{inside} and {outside} dB");
 }
 
 #[test]

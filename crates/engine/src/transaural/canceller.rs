@@ -31,10 +31,13 @@ fn scale_column(matrix: &mut Square, column: usize, factor: &Reals) {
 }
 
 /// (T + λI)⁻¹ for the transfer T = HHᴴ of matched beams, with each ear's own path brought back to
-/// unity. λ is `regularisation` times the plant's power, and at least `floor`.
+/// unity. λ is `regularisation` times the plant's power, and at least `floor`. That power is the
+/// harmonic mean of both ears', or a far ear in the head's shadow would drown in the loading.
 #[inline(always)]
 pub(super) fn whole_inverse(transfer: &Square, regularisation: f32, floor: f32) -> Square {
-    let loading = each(|l| (regularisation * 0.5 * (transfer[0][0].re[l] + transfer[1][1].re[l])).max(floor));
+    let (left, right) = (&transfer[0][0].re, &transfer[1][1].re);
+    let loading =
+        each(|l| (regularisation * 2.0 * left[l] * right[l] / (left[l] + right[l] + floor)).max(floor));
     let mut inverse = adjugate(transfer);
     for (ear, row) in inverse.iter_mut().enumerate() {
         row[ear].re = each(|l| row[ear].re[l] + loading[l]);

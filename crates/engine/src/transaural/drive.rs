@@ -140,7 +140,7 @@ impl Drive {
         // The level makes up for distance as far as the working area reaches.
         let level = (self.plant.distance.min(self.plant.home + working_radius) / self.plant.home) as f32;
         // With this much loading, cancellation gives way before the limit would take the level down.
-        let floor = 0.5 * level * level / self.bound;
+        let floor = level * level / self.bound;
         if let Some(angle) = self.aim.stereo {
             self.plant.source(angle, &mut self.ears[0]);
             self.plant.source(-angle, &mut self.ears[1]);
