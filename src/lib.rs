@@ -3,6 +3,7 @@
 //! The crates in `plugins/` export them. Nothing here is meant for other Rust programs.
 
 mod head;
+mod panner;
 mod params;
 mod player;
 mod ports;
@@ -14,6 +15,7 @@ mod vst3;
 #[doc(hidden)]
 pub use {
     head::Head,
+    panner::Panner,
     shell::{Clap, Shell},
     transaural::Transaural,
     vst3::factory,

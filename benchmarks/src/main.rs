@@ -7,7 +7,7 @@ mod zita;
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use pinna_engine::{Angle, FirMatrix, Kernel, Product, Renderer};
+use pinna_engine::{Angle, Controls, Direction, FirMatrix, Kernel, Product, Renderer};
 use pinna_formats::preset;
 
 use contender::{Movement, OneByOne, Pinna, RATE};
@@ -15,7 +15,13 @@ use race::{Entry, Race};
 use zita::Zita;
 
 fn main() -> Result<()> {
-    head(&Zita::compile()?)
+    let (zita, chosen) = (Zita::compile()?, std::env::args().nth(1));
+    let cases: [(&str, fn(&Zita) -> Result<()>); 3] =
+        [("head", head), ("transaural", transaural), ("panner", panner)];
+    cases
+        .iter()
+        .filter(|(name, _)| chosen.as_deref().is_none_or(|chosen| chosen == *name))
+        .try_for_each(|(_, case)| case(&zita))
 }
 
 /// Pinna on every kernel, in each of the movements.
@@ -45,5 +51,45 @@ fn head(zita: &Zita) -> Result<()> {
     ];
     entries.extend(pinna_entries(&product, &[("still", still), ("turning", turning)]));
     race.report(&format!("Head, 24 × 2, {} taps", matrix.taps()), &mut entries);
+    Ok(())
+}
+
+fn transaural(zita: &Zita) -> Result<()> {
+    let still: Movement = |_, _| ();
+    let walking: Movement = |seconds, controls| {
+        (controls.pose.position.y, controls.pose.yaw) =
+            (0.3 * seconds.sin(), Angle::from_degrees(20.0 * seconds.cos()));
+    };
+    let product = preset::open(Path::new("arc-16"))?.product;
+    let Product::Transaural(filters) = &product else { bail!("arc-16 is not for Transaural") };
+    let (matrix, race) = (filters.at(&Controls::default()), Race::new(2, 16));
+    let mut entries = vec![
+        race.best_zita(zita, &matrix, &mut Pinna::new(Renderer::new(&product, RATE), still))?,
+        Entry::new("fft-convolver", OneByOne::new(&matrix)?),
+    ];
+    entries.extend(pinna_entries(&product, &[("still", still), ("walking", walking)]));
+    race.report(&format!("Transaural, 2 × 16, {} taps", matrix.taps()), &mut entries);
+    Ok(())
+}
+
+/// The yardstick gives each source a pair of 256 taps, and does not move them.
+fn panner(zita: &Zita) -> Result<()> {
+    let moving: Movement = |seconds, controls| {
+        for (source, n) in controls.sources.iter_mut().zip((0..).map(f64::from)) {
+            source.azimuth = Angle::from_degrees(137.5 * n + (30.0 + 2.0 * n) * seconds);
+            source.elevation = Angle::from_degrees(n - 20.0);
+        }
+    };
+    let product = preset::open(Path::new("kemar-16"))?.product;
+    let Product::Panner(filters) = &product else { bail!("kemar-16 is not for Panner") };
+    let taps = |path: u32| {
+        filters.at(Direction::from_degrees(f64::from(path % 64) * 5.0, 0.0))[path as usize / 64].0.clone()
+    };
+    let (matrix, race) =
+        (FirMatrix::new(RATE, 64, 2, 0, (0..128).flat_map(taps).collect())?, Race::new(64, 2));
+    let mut entries =
+        vec![race.best_zita(zita, &matrix, &mut Pinna::new(Renderer::fixed(&matrix), |_, _| ()))?];
+    entries.extend(pinna_entries(&product, &[("moving", moving)]));
+    race.report("Panner, 64 sources", &mut entries);
     Ok(())
 }

@@ -23,7 +23,7 @@ macro_rules! factory {
 
 /// Every factory preset.
 pub static FACTORY: &[Factory] =
-    factory!["golomb-24", "em32", "zylia-zm1", "arc-16", "line-16", "stereo-pair"];
+    factory!["golomb-24", "em32", "zylia-zm1", "arc-16", "line-16", "stereo-pair", "kemar-16"];
 
 /// An array that a recipe can name.
 #[derive(Debug)]

@@ -3,5 +3,6 @@
 mod command;
 mod head;
 mod host;
+mod panner;
 mod real_time;
 mod transaural;

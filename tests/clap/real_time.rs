@@ -4,12 +4,12 @@
 
 use clack_host::prelude::PluginEntry;
 use pinna_formats::preset::Source;
-use pinna_plugins::{Clap, Head, Shell, Transaural};
+use pinna_plugins::{Clap, Head, Panner, Shell, Transaural};
 
 use crate::command::noise;
 use crate::host::{Change, Host};
 
-nice_plug::nice_export_clap!(Shell<Head, Clap>, Shell<Transaural, Clap>);
+nice_plug::nice_export_clap!(Shell<Head, Clap>, Shell<Transaural, Clap>, Shell<Panner, Clap>);
 
 /// Plays through changes of parameter and preset, and returns how often the heap was used.
 fn heap_uses(index: u32, presets: &[&str], moves: &[Change<'_>]) -> u64 {
@@ -56,4 +56,9 @@ fn transaural_never_uses_the_heap() {
         ("Check", 4000, 0.0),
     ];
     assert_eq!(heap_uses(1, &["arc-16", "stereo-pair", "line-16"], &moves), 0);
+}
+
+#[test]
+fn panner_never_uses_the_heap() {
+    assert_eq!(heap_uses(2, &["kemar-16"], &[("Azimuth 3", 600, -100.0), ("Layout", 1500, 2.0)]), 0);
 }

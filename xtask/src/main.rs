@@ -13,7 +13,7 @@ use anyhow::{Result, bail};
 use shell::{cargo, run, target};
 
 /// The package of each plugin. `bundler.toml` has the names of their bundles.
-const PLUGINS: &[&str] = &["pinna-head", "pinna-transaural"];
+const PLUGINS: &[&str] = &["pinna-head", "pinna-transaural", "pinna-panner"];
 
 const USAGE: &str = "usage: cargo xtask COMMAND
 

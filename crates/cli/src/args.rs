@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use pinna_engine::{Angle, Direction, Position};
+use pinna_engine::{Angle, Direction, Layout, Position};
 use pinna_formats::same_file;
 
 pub fn number(text: &str) -> Result<f64, String> {
@@ -23,6 +23,16 @@ pub fn direction(text: &str) -> Result<Direction, String> {
             Ok(Direction::from_degrees(azimuth, elevation))
         }
         _ => Err("write an azimuth and an elevation from -90 to 90, in degrees, such as 30,0".to_owned()),
+    }
+}
+
+pub fn layout(text: &str) -> Result<Layout, String> {
+    match text.to_lowercase().as_str() {
+        "stereo" => Ok(Layout::Stereo),
+        "5.1" => Ok(Layout::Surround51),
+        "7.1.4" => Ok(Layout::Surround714),
+        "7.1.4-rear-first" => Ok(Layout::Surround714RearFirst),
+        _ => Err("write stereo, 5.1, 7.1.4 or 7.1.4-rear-first".to_owned()),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use pinna_engine::{Preset, Product, Renderer, Tuning};
+use pinna_engine::{MAX_CHANNELS, Preset, Product, Renderer, Tuning};
 use pinna_formats::preset;
 
 use crate::terminal::say;
@@ -51,6 +51,7 @@ pub fn inputs(product: &Product) -> usize {
     match product {
         Product::Head(head) => head.basis().inputs(),
         Product::Transaural(_) => 2,
+        Product::Panner(_) => MAX_CHANNELS,
     }
 }
 
@@ -63,6 +64,7 @@ fn headline(product: &Product) -> String {
             };
             format!("{} microphones {place} to two ears", inputs(product))
         }
+        Product::Panner(_) => format!("up to {MAX_CHANNELS} sources to two ears"),
         Product::Transaural(filters) => {
             format!("two ears to {} loudspeakers", filters.parts().array.positions().len())
         }
@@ -75,6 +77,9 @@ pub fn summary(Preset { about, product }: &Preset) -> String {
     let (rate, row) = (product.rate(), |label: &str, text: String| format!("  {label:<18}{text}"));
     let filters = match product {
         Product::Head(head) => format!("{} sets of {} taps", head.functions().count(), head.basis().taps()),
+        Product::Panner(filters) => {
+            format!("{} for each ear, of {} taps", filters.bank().inputs(), filters.bank().taps())
+        }
         Product::Transaural(filters) => {
             let Tuning { taps, band: [low, high], .. } = filters.parts().tuning;
             format!("cancel from {low:.0} to {high:.0} Hz, in {taps} taps")

@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
-use pinna_engine::{Angle, Controls, Kind, Position, Preset, Renderer};
+use clap::builder::ArgPredicate;
+use pinna_engine::{
+    Angle, Controls, Direction, Kind, Layout, MAX_CHANNELS, Position, Preset, Renderer, Source,
+};
 use pinna_formats::audio::AudioReader;
 use pinna_formats::preset;
 
@@ -19,8 +22,9 @@ pub struct Args {
     /// The WAV file to write: 32-bit float, at the input's rate and length
     #[arg(short, long)]
     pub output: PathBuf,
-    /// A preset file, or the name of a factory preset
+    /// A preset file, or the name of a factory preset; with --source or --layout the default is kemar-16
     #[arg(long, default_value = "golomb-24")]
+    #[arg(default_value_ifs = ["sources", "layout"].map(|flag| (flag, ArgPredicate::IsPresent, "kemar-16")))]
     pub preset: PathBuf,
     /// Go on until the filters have rung out
     #[arg(long)]
@@ -31,6 +35,12 @@ pub struct Args {
     /// Transaural: play the input through two virtual loudspeakers, 30° or DEG to each side
     #[arg(long, value_name = "DEG", value_parser = args::angle, num_args = 0..=1, require_equals = true, default_missing_value = "30")]
     pub stereo: Option<Angle>,
+    /// Panner: a source's direction in degrees, once for each channel
+    #[arg(long = "source", value_name = "AZ,EL", value_parser = args::direction, allow_hyphen_values = true)]
+    pub sources: Vec<Direction>,
+    /// Panner: the channels are those of stereo, 5.1, 7.1.4 or 7.1.4-rear-first
+    #[arg(long, value_parser = args::layout, conflicts_with = "sources")]
+    pub layout: Option<Layout>,
     #[command(flatten)]
     pub motion: Motion,
 }
@@ -40,10 +50,12 @@ pub fn run(args: &Args) -> Result<()> {
     let preset = preset::open(&args.preset)?;
     let mut reader = AudioReader::open(&args.input)?;
     let renderer = Renderer::new(&preset.product, reader.rate());
-    if reader.channels() != renderer.inputs() {
+    let mut controls = controls(args, preset.product.kind())?;
+    if preset.product.kind() == Kind::Panner {
+        place_sources(args, reader.channels(), &mut controls)?;
+    } else if reader.channels() != renderer.inputs() {
         bail!(mismatch(args, reader.channels(), &preset));
     }
-    let controls = controls(args, preset.product.kind())?;
     let pose = args.motion.poses(reader.frames() as f64 / reader.rate().hertz())?;
     reader.warning().into_iter().for_each(warn);
     let job =
@@ -59,6 +71,8 @@ fn controls(args: &Args, kind: Kind) -> Result<Controls> {
         ("--strength", args.strength.is_some(), is_transaural),
         ("--stereo", args.stereo.is_some(), is_transaural),
         ("--position", position != Position::ZERO, is_transaural),
+        ("--source", !args.sources.is_empty(), kind == Kind::Panner),
+        ("--layout", args.layout.is_some(), kind == Kind::Panner),
         ("--pitch", pitch != Angle::ZERO, !is_head),
         ("--roll", roll != Angle::ZERO, !is_head),
     ] {
@@ -71,6 +85,21 @@ fn controls(args: &Args, kind: Kind) -> Result<Controls> {
     let mut controls = Controls::default();
     (controls.strength, controls.stereo) = (args.strength.unwrap_or(1.0), args.stereo);
     Ok(controls)
+}
+
+fn place_sources(args: &Args, channels: usize, controls: &mut Controls) -> Result<()> {
+    let given = args.sources.iter().map(|direction| Source::from(*direction));
+    let sources: Vec<Source> = given.chain(args.layout.into_iter().flat_map(Layout::sources)).collect();
+    ensure!(
+        sources.len() == channels && channels <= MAX_CHANNELS,
+        "{} has {}, but there are places for {}. Give --source=AZ,EL once for each of up to {MAX_CHANNELS} \
+         channels, or the --layout that the file has.",
+        args.input.display(),
+        counted(channels, "channel"),
+        sources.len()
+    );
+    controls.sources[..channels].copy_from_slice(&sources);
+    Ok(())
 }
 
 fn mismatch(args: &Args, channels: usize, preset: &Preset) -> String {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use pinna_design::recording_filters;
 use pinna_engine::{Controls, Direction, MAX_CHANNELS, Product, Renderer, SampleRate};
 use pinna_formats::audio::AudioReader;
@@ -87,6 +87,9 @@ fn renderer(args: &Args, product: &Product, channels: usize, rate: SampleRate) -
                 "That is {given}, and {name} has {count} loudspeakers. Give the feeds that `pinna render` wrote, and no --source."
             );
             Ok(Renderer::listening(filters, rate))
+        }
+        Product::Panner(_) => {
+            bail!("{name} has no array to simulate. Play sources through it with `pinna render`.")
         }
     }
 }

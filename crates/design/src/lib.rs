@@ -4,18 +4,22 @@
 //! This crate does no I/O, and nothing in it is fit for an audio thread.
 
 mod bands;
+mod decomposition;
 mod head;
 mod hrtf;
 mod lanes;
 mod measures;
+mod panner;
 mod progress;
 mod simulate;
 mod spectrum;
 mod steering;
 mod transaural;
 
-pub use head::HeadBrief;
+pub use decomposition::Decomposition;
+pub use head::{HeadBrief, YawBasis};
 pub use hrtf::{Equalisation, Hrir, HrirSet};
+pub use panner::{DecompositionMeasures, PannerBrief};
 pub use progress::Progress;
 pub use simulate::recording_filters;
 pub use transaural::{BeamMeasures, Beamformer, Correction, TransauralBrief};
@@ -43,6 +47,8 @@ pub enum Task {
     Head(HeadBrief),
     /// Beams and crosstalk cancellation.
     Transaural(TransauralBrief),
+    /// A decomposed head.
+    Panner(PannerBrief),
 }
 
 /// A finished design.
@@ -62,5 +68,6 @@ pub fn design(brief: &Brief, progress: &Progress) -> Result<Design, Invalid> {
     match &brief.task {
         Task::Head(head) => head::design(head, &hrtf, progress),
         Task::Transaural(brief) => transaural::design(brief, &hrtf, progress),
+        Task::Panner(brief) => panner::design(brief, &hrtf, progress),
     }
 }

@@ -1,6 +1,6 @@
 //! What may change while a renderer plays.
 
-use crate::{Angle, Pose};
+use crate::{Angle, MAX_CHANNELS, Pose, Source};
 
 /// Everything that a user moves during playback. Each product reads the fields that concern it.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,6 +15,8 @@ pub struct Controls {
     pub stereo: Option<Angle>,
     /// Transaural: this loudspeaker, counted from 0, plays quiet noise, and the others are silent.
     pub check: Option<usize>,
+    /// Panner: where each input is in the room.
+    pub sources: [Source; MAX_CHANNELS],
 }
 
 impl Default for Controls {
@@ -25,6 +27,12 @@ impl Default for Controls {
 
 impl From<Pose> for Controls {
     fn from(pose: Pose) -> Self {
-        Self { pose, strength: 1.0, stereo: None, check: None }
+        Self {
+            pose,
+            strength: 1.0,
+            stereo: None,
+            check: None,
+            sources: [Source::new(Angle::ZERO, Angle::ZERO); MAX_CHANNELS],
+        }
     }
 }

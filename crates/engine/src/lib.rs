@@ -22,6 +22,7 @@ mod grid;
 mod head;
 #[doc(hidden)]
 pub mod lanes;
+mod panner;
 mod pose;
 mod preset;
 mod renderer;
@@ -36,6 +37,7 @@ pub use convolver::{HOP, Kernel};
 pub use fir::FirMatrix;
 pub use grid::Grid;
 pub use head::{HeadFilters, YawFunctions};
+pub use panner::{Layout, PannerFilters, Source};
 pub use pose::{Direction, Pose, Position};
 pub use preset::{About, Figure, Kind, Preset, Product};
 pub use renderer::Renderer;

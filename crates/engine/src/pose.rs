@@ -1,6 +1,6 @@
 //! Places, directions and the pose of a head. x is to the front, y to the left and z up.
 
-use glam::{DQuat, DVec3};
+use glam::{DMat3, DQuat, DVec3};
 
 use crate::Angle;
 
@@ -69,7 +69,13 @@ impl Pose {
 
     /// The direction from which this head hears a direction of the room.
     pub fn hears(&self, direction: Direction) -> Direction {
-        Direction(self.rotation().inverse() * direction.0)
+        self.hearing()(direction)
+    }
+
+    /// The same for many directions.
+    pub(crate) fn hearing(&self) -> impl Fn(Direction) -> Direction + use<> {
+        let turn = DMat3::from_quat(self.rotation().inverse());
+        move |direction| Direction(turn * direction.0)
     }
 
     /// From the head's axes to the room's.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{HeadFilters, SampleRate, TransauralFilters};
+use crate::{HeadFilters, PannerFilters, SampleRate, TransauralFilters};
 
 /// A finished design: filters to play, and facts about them.
 #[derive(Debug, Clone, PartialEq)]
@@ -49,6 +49,8 @@ pub enum Product {
     Head(HeadFilters),
     /// Ears to loudspeakers.
     Transaural(TransauralFilters),
+    /// Sources to ears.
+    Panner(PannerFilters),
 }
 
 /// Which of Pinna's products something is for.
@@ -58,6 +60,8 @@ pub enum Kind {
     Head,
     /// Beams and crosstalk cancellation.
     Transaural,
+    /// Sources through a decomposed head.
+    Panner,
 }
 
 impl fmt::Display for Kind {
@@ -65,6 +69,7 @@ impl fmt::Display for Kind {
         formatter.write_str(match self {
             Self::Head => "Pinna Head",
             Self::Transaural => "Pinna Transaural",
+            Self::Panner => "Pinna Panner",
         })
     }
 }
@@ -75,6 +80,7 @@ impl Product {
         match self {
             Self::Head(_) => Kind::Head,
             Self::Transaural(_) => Kind::Transaural,
+            Self::Panner(_) => Kind::Panner,
         }
     }
 
@@ -83,6 +89,7 @@ impl Product {
         match self {
             Self::Head(head) => head.basis().rate(),
             Self::Transaural(filters) => filters.rate(),
+            Self::Panner(filters) => filters.bank().rate(),
         }
     }
 }

@@ -14,6 +14,7 @@ pub const fn vst3_class_id(kind: Kind) -> [u8; 16] {
     match kind {
         Kind::Head => *b"PinnaHeadVirtual",
         Kind::Transaural => *b"PinnaTransaural1",
+        Kind::Panner => *b"PinnaPannerBank1",
     }
 }
 

@@ -53,6 +53,7 @@ pub fn run(_: &Args) -> Result<()> {
   turn.csv           a head's yaw over time
   head-still.wav     the array through Pinna Head, facing the front
   head-turning.wav   the same recording while the head turns
+  panned.wav         the dry players through Pinna Panner while the head turns, with no array
   feeds.wav          head-still.wav through Pinna Transaural: feeds for 16 loudspeakers on an arc
   walk.csv           a listener who walks about in front of them
   followed.wav       what that listener's ears would hear, with filters that follow
@@ -63,6 +64,8 @@ Put on headphones and play {folder}/head-turning.wav. Listen for:
    3 s   the head turns to the guitar, which comes to the middle; the marimba moves right
    7 s   the head turns to the shaker, and the marimba crosses to the left
   11 s   the head turns on, all the way round, with no click
+
+panned.wav should sound the same: it is what the array is trying to match.
 
 Then play followed.wav. It should sound like head-still.wav, though the listener walks. In
 left-behind.wav the scene collapses as soon as the listener moves, after 3 s.
@@ -117,6 +120,10 @@ fn write_files(folder: &Path, players: &[Player]) -> Result<()> {
         let (input, output, preset) = (folder.join(input), folder.join(output), preset.into());
         render::run(&render::Args { input, output, preset, motion: moving(track), ..render::Args::default() })
     };
+    let (input, output, motion) =
+        (folder.join("players.wav"), folder.join("panned.wav"), moving(Some("turn.csv")));
+    let (preset, placed) = ("kemar-16".into(), Vec::clone(&sources));
+    render::run(&render::Args { input, output, preset, motion, sources: placed, ..render::Args::default() })?;
     simulate("players.wav", "array.wav", "golomb-24", sources, None)?;
     render("array.wav", "head-still.wav", "golomb-24", None)?;
     render("array.wav", "head-turning.wav", "golomb-24", Some("turn.csv"))?;

@@ -1,6 +1,7 @@
 //! `pinna study`: the papers' own comparisons, as Markdown tables.
 
 mod beams;
+mod decompositions;
 
 use anyhow::Result;
 
@@ -10,11 +11,14 @@ use crate::terminal::say;
 pub enum Study {
     /// Compare the beamformers as in Table 2.1 of Guldenschuh, "Transaural Beamforming"
     Beams(beams::Args),
+    /// Compare the decompositions of some heads as in Table 1 of Larcher, Jot and others
+    Decompositions(decompositions::Args),
 }
 
 pub fn run(study: &Study) -> Result<()> {
     match study {
         Study::Beams(args) => beams::run(args),
+        Study::Decompositions(args) => decompositions::run(args),
     }
 }
 

@@ -40,6 +40,7 @@ fn bad_input_gets_one_clear_error_and_changes_no_file() {
         ("render take.wav -o old --position 0,1", &["Pinna Head", "no --position"]),
         ("simulate take.wav -o old --preset arc-16", &["take.wav", "16 loudspeakers"]),
         ("check -o old --preset em32", &["em32", "no loudspeakers"]),
+        ("render take.wav -o old --layout 5.1", &["take.wav has 24 channels", "places for 6"]),
         ("export em32 -o old", &[".vstpreset"]),
         ("info take.wav", &["take.wav", "not a Pinna preset"]),
     ] {

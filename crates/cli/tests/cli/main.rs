@@ -2,5 +2,6 @@
 
 mod bad_input;
 mod head;
+mod panner;
 mod support;
 mod transaural;

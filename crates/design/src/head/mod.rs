@@ -2,6 +2,7 @@
 //! directivity is that of the ear.
 
 mod field;
+mod functions;
 mod magnitude;
 mod quality;
 mod realise;
@@ -9,7 +10,7 @@ mod solver;
 mod targets;
 mod yaws;
 
-use pinna_engine::{HeadFilters, Invalid, MicrophoneArray, Product, SampleRate, YawFunctions, require};
+use pinna_engine::{HeadFilters, Invalid, MicrophoneArray, Product, SampleRate, require};
 
 use crate::bands::power_ratio;
 use crate::hrtf::Hrtf;
@@ -18,13 +19,12 @@ use crate::spectrum::Bins;
 use crate::steering::Steering;
 use crate::{Design, Progress, SPEED_OF_SOUND};
 use field::Field;
+pub use functions::YawBasis;
 use targets::{STEPS, Targets};
 use yaws::Yaws;
 
 /// The share of a design's time that goes into the fit, for showing progress.
 const FITTING_SHARE: f64 = 0.8;
-/// Spatial functions: a triangle every 10°.
-const TRIANGLES: usize = 36;
 
 /// What to design for Pinna Head.
 #[derive(Debug, Clone)]
@@ -38,12 +38,23 @@ pub struct HeadBrief {
     pub min_wng_db: f64,
     /// The horizon's share of the fit, from 0 to 1. The rest goes to sources above and below it.
     pub horizon_share: f64,
+    /// The kind of spatial function.
+    pub basis: YawBasis,
+    /// Their number, up to 72.
+    pub functions: usize,
 }
 
 impl HeadBrief {
     /// The usual settings: 512 taps at 44.1 or 48 kHz, and as long a time at higher rates.
     pub fn new(array: MicrophoneArray, rate: SampleRate) -> Self {
-        Self { array, taps: rate.samples(0.01).next_power_of_two(), min_wng_db: -3.0, horizon_share: 0.5 }
+        Self {
+            array,
+            taps: rate.samples(0.01).next_power_of_two(),
+            min_wng_db: -3.0,
+            horizon_share: 0.5,
+            basis: YawBasis::Triangles,
+            functions: 36,
+        }
     }
 }
 
@@ -75,7 +86,7 @@ impl Problem {
 }
 
 pub(crate) fn design(brief: &HeadBrief, hrtf: &Hrtf, progress: &Progress) -> Result<Design, Invalid> {
-    let HeadBrief { array, taps, min_wng_db, horizon_share } = brief.clone();
+    let HeadBrief { array, taps, min_wng_db, horizon_share, basis, functions: count } = brief.clone();
     let needed = 4 * hrtf.rate().samples(array.radius() / SPEED_OF_SOUND);
     require!(
         taps >= needed.max(16),
@@ -84,12 +95,11 @@ pub(crate) fn design(brief: &HeadBrief, hrtf: &Hrtf, progress: &Progress) -> Res
         (2 * needed).max(64).next_power_of_two()
     );
     let microphones = array.positions().len();
-    let identity = (0..TRIANGLES * TRIANGLES).map(|index| f32::from(index / TRIANGLES == index % TRIANGLES));
-    let functions = YawFunctions::new(TRIANGLES, identity.collect())?;
+    let mut functions = functions::first(basis, count)?;
     let bins = Bins::new(hrtf.rate(), 2 * taps);
     let targets = Targets::new(hrtf, &bins, horizon_share);
     let sources = targets.directions();
-    let problem = Problem {
+    let mut problem = Problem {
         microphones,
         taps,
         bins,
@@ -100,7 +110,13 @@ pub(crate) fn design(brief: &HeadBrief, hrtf: &Hrtf, progress: &Progress) -> Res
         wng_floor: power_ratio(min_wng_db) as f32,
     };
 
-    let (basis, weakest) = realise::filters(&problem, magnitude::fit(&problem, progress)?, progress)?;
+    let mut fitted = magnitude::fit(&problem, progress)?;
+    if basis == YawBasis::Pca {
+        functions = functions::principal(&problem, &functions, &fitted, count)?;
+        problem.yaws = Yaws::new(&functions, microphones);
+        fitted = magnitude::fit(&problem, progress)?;
+    }
+    let (basis, weakest) = realise::filters(&problem, fitted, progress)?;
     let filters = HeadFilters::new(array, functions, basis)?;
     let mut quality = quality::measure(&filters, hrtf, &problem.measuring_bins());
     quality.push(figure("min_wng_db", weakest.wng_db));

@@ -129,3 +129,20 @@ fn a_design_can_be_cancelled_and_too_few_taps_are_refused() {
     progress.cancel();
     assert!(design(&brief(64), &progress).unwrap_err().0.contains("cancelled"));
 }
+
+#[test]
+fn each_kind_of_spatial_function_follows_the_yaw() {
+    let ears = ears_of(&sphere_head());
+    for (basis, functions) in [(YawBasis::Triangles, 20), (YawBasis::Harmonics, 9), (YawBasis::Pca, 9)] {
+        let design = designed(
+            &ears,
+            Task::Head(HeadBrief { taps: 128, basis, functions, ..HeadBrief::new(spiral(12), RATE) }),
+        );
+        assert_eq!(head(&design).functions().count(), functions);
+        for (yaw, azimuth) in (0..9).map(|n| (41.0 * f64::from(n), 100.0 * f64::from(n))) {
+            let got = heard(head(&design), &weights(head(&design), yaw, 0, 800.0), azimuth, 800.0);
+            let ratio = got / sphere_head_response(Direction::from_degrees(azimuth - yaw, 0.0), 0, 800.0);
+            assert!((ratio - 1.0).norm() < 0.25, "{basis:?} at {yaw}°: {ratio}");
+        }
+    }
+}

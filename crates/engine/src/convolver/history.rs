@@ -31,6 +31,10 @@ impl History {
         self.fft.kernel
     }
 
+    pub fn inputs(&self) -> usize {
+        self.previous.len()
+    }
+
     pub fn reset(&mut self) {
         self.previous.fill(Block::SILENT);
         self.strips.fill(Strip::default());

@@ -22,8 +22,8 @@ const STRIP: usize = crate::lanes::LANES;
 const STRIPS: usize = HOP / STRIP;
 
 /// One hop of one channel.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[repr(align(64))]
+#[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
 pub(crate) struct Block(pub [f32; HOP]);
 
 impl Block {

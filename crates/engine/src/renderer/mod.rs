@@ -6,6 +6,7 @@ use fearless_simd::dispatch;
 
 use crate::convolver::Block;
 use crate::head::HeadStage;
+use crate::panner::PannerStage;
 use crate::{Controls, FirMatrix, HOP, Kernel, Product, SampleRate, TransauralFilters};
 use fixed::FixedStage;
 
@@ -65,6 +66,7 @@ impl Renderer {
         match product {
             Product::Head(filters) => Self::around(HeadStage::new(filters, rate, kernel), kernel),
             Product::Transaural(filters) => Self::around(filters.stage(rate, kernel), kernel),
+            Product::Panner(filters) => Self::around(PannerStage::new(filters, rate, kernel), kernel),
         }
     }
 

@@ -2,5 +2,6 @@
 
 mod head;
 mod matrix;
+mod panner;
 mod support;
 mod transaural;

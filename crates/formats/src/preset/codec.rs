@@ -3,7 +3,7 @@
 use pinna_engine::{About, Figure, Invalid, Preset, Product, SampleRate, require};
 use serde::{Deserialize, Serialize};
 
-use super::{head, transaural};
+use super::{head, panner, transaural};
 use crate::tensors::Tensors;
 
 const VERSION: u32 = 1;
@@ -26,6 +26,7 @@ struct Description {
 enum Settings {
     Head(head::Settings),
     Transaural(transaural::Settings),
+    Panner(panner::Settings),
 }
 
 /// The bytes of a preset file.
@@ -34,6 +35,7 @@ pub fn encode(Preset { about, product }: &Preset) -> Vec<u8> {
     let settings = match product {
         Product::Head(filters) => Settings::Head(head::put(filters, &mut tensors)),
         Product::Transaural(filters) => Settings::Transaural(transaural::put(filters, &mut tensors)),
+        Product::Panner(filters) => Settings::Panner(panner::put(filters, &mut tensors)),
     };
     let measured = about.quality.iter().filter(|figure| figure.value.is_finite());
     let description = Description {
@@ -67,6 +69,7 @@ pub fn decode(bytes: &[u8]) -> Result<Preset, Invalid> {
     let product = match settings {
         Settings::Head(settings) => Product::Head(head::get(&tensors, rate, settings)?),
         Settings::Transaural(settings) => Product::Transaural(transaural::get(&tensors, rate, settings)?),
+        Settings::Panner(settings) => Product::Panner(panner::get(&tensors, rate, settings)?),
     };
     let quality = quality.into_iter().map(|(key, value)| Figure { key, value }).collect();
     Ok(Preset { about: About { name, recipe, credit, quality }, product })

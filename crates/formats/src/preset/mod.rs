@@ -2,6 +2,7 @@
 
 mod codec;
 mod head;
+mod panner;
 mod transaural;
 
 use std::path::Path;
@@ -33,6 +34,7 @@ impl Source {
         Self::Factory(String::from(match kind {
             Kind::Head => "golomb-24",
             Kind::Transaural => "arc-16",
+            Kind::Panner => "kemar-16",
         }))
     }
 

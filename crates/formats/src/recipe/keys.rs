@@ -31,6 +31,7 @@ pub(super) struct Unused {}
 pub(super) enum Kind {
     Head,
     Transaural,
+    Panner,
 }
 
 #[derive(Debug, Default, Deserialize)]

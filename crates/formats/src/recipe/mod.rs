@@ -2,6 +2,7 @@
 
 mod head;
 mod keys;
+mod panner;
 mod syntax;
 mod transaural;
 
@@ -71,6 +72,7 @@ impl Recipe {
         let task = match self.keys.kind {
             Kind::Head => Task::Head(head::brief(self, rate)?),
             Kind::Transaural => Task::Transaural(transaural::brief(self, rate)?),
+            Kind::Panner => Task::Panner(panner::brief(self, rate)?),
         };
         let (Head { ears, credit }, equalisation) = self.head()?;
         let design =

@@ -1,0 +1,178 @@
+//! Designs the Panner: a head as a time difference, and a few spatial functions with their filters.
+
+mod split;
+mod study;
+
+use pinna_engine::{Direction, FirMatrix, Grid, Invalid, PannerFilters, Product, SampleRate, require};
+use rayon::prelude::*;
+
+pub use study::DecompositionMeasures;
+
+use crate::decomposition::{Decomposition, Factors, Matrix, Responses, average, discretise};
+use crate::hrtf::{Hrtf, lattice};
+use crate::measures::{CueErrors, Ears, time_difference};
+use crate::spectrum::Bins;
+use crate::{Design, Equalisation, HrirSet, Progress};
+use split::Split;
+
+/// Between the table's rings, and between directions on the horizon, in degrees.
+const STEPS: (f64, f64) = (5.0, 2.5);
+/// How far the fitted time difference may stray from that of the arrivals, in seconds. Further off,
+/// the fit has slipped by a period or followed noise.
+const TRUSTED: f64 = 0.000_25;
+/// Rounds in which the phase of the treble gives way, so that its level fits better.
+const REFINEMENTS: usize = 4;
+
+/// What to design for Pinna Panner.
+#[derive(Debug, Clone)]
+pub struct PannerBrief {
+    /// The length of each filter.
+    pub taps: usize,
+    /// The number of filters for each ear.
+    pub filters: usize,
+    /// How the spatial functions are found.
+    pub method: Decomposition,
+    /// Whether the first function is constant, with the mean as its filter.
+    pub centred: bool,
+    /// Whether all filters but one serve the horizon.
+    pub by_plane: bool,
+    /// Whether errors count as the ear hears them. Otherwise all bins and directions count alike.
+    pub auditory: bool,
+    /// Other heads, whose functions are averaged with the listener's.
+    pub universal: Vec<HrirSet>,
+    /// Whether at most three functions sound for a direction.
+    pub discrete: bool,
+}
+
+impl PannerBrief {
+    /// The usual settings: 16 filters of 256 taps at 44.1 or 48 kHz.
+    pub fn new(rate: SampleRate) -> Self {
+        Self {
+            taps: rate.samples(0.005).next_power_of_two(),
+            filters: 16,
+            method: Decomposition::Pca,
+            centred: false,
+            by_plane: false,
+            auditory: true,
+            universal: Vec::new(),
+            discrete: false,
+        }
+    }
+
+    fn decompose(&self, responses: &Responses) -> Factors {
+        let decompose = if self.by_plane { Responses::decompose_by_plane } else { Responses::decompose };
+        decompose(responses, self.method, self.filters, self.centred)
+    }
+
+    /// One ear's factors, from its own responses and those of the other heads.
+    fn factors(&self, own: &Split, others: &[Matrix]) -> Factors {
+        let mut factors = self.decompose(&own.responses);
+        if !others.is_empty() {
+            factors = own.responses.with_functions(average(&[&[factors.functions], others].concat()));
+        }
+        if self.discrete {
+            let centred = self.centred || self.method == Decomposition::Harmonics;
+            factors = own.responses.with_functions(discretise(
+                &factors.functions,
+                &own.responses.directions,
+                centred,
+            ));
+        }
+        let is_free = self.method == Decomposition::Pca
+            && !self.centred
+            && !self.by_plane
+            && !self.discrete
+            && others.is_empty();
+        if self.auditory && is_free {
+            for _ in 0..REFINEMENTS {
+                let goal = own.with_phase_of(&factors);
+                factors = goal.with_filters(goal.with_functions(factors.functions).filters);
+            }
+        }
+        // Each function peaks at one, which suits half precision and a plot.
+        for (mut function, mut filter) in
+            factors.functions.column_iter_mut().zip(factors.filters.row_iter_mut())
+        {
+            let peak = function[function.iamax()];
+            function /= if peak == 0.0 { 1.0 } else { peak };
+            filter *= peak;
+        }
+        factors
+    }
+}
+
+pub(crate) fn design(brief: &PannerBrief, hrtf: &Hrtf, progress: &Progress) -> Result<Design, Invalid> {
+    require!(
+        !(brief.by_plane || brief.discrete) || brief.filters >= 3,
+        "These functions need at least 3 filters. Raise filters."
+    );
+    let ring = |step: i32| {
+        let elevation = STEPS.0 * f64::from(step);
+        // An even number, so that the two ears of a symmetric head get the same.
+        (
+            elevation,
+            2 * (180.0 / STEPS.1 * elevation.to_radians().cos()).round() as usize
+                + usize::from(step.abs() == 18),
+        )
+    };
+    let grid = Grid::new((-18..=18).map(ring).collect())?;
+    let (directions, bins) = (grid.directions(), Bins::new(hrtf.rate(), 2 * brief.taps));
+    let mut others = [Vec::new(), Vec::new()];
+    for (done, ears) in brief.universal.iter().enumerate() {
+        progress.reach(done as f64 / (brief.universal.len() + 1) as f64)?;
+        let other = Hrtf::new(ears, hrtf.rate(), Equalisation::DiffuseField);
+        for (functions, split) in
+            others.iter_mut().zip(Split::both_ears(&other, &directions, &bins, brief.auditory))
+        {
+            functions.push(brief.decompose(&split.responses).functions);
+        }
+    }
+    let splits = Split::both_ears(hrtf, &directions, &bins, brief.auditory);
+    progress.reach(0.4)?;
+    let ears: Vec<Factors> =
+        splits.par_iter().zip(&others).map(|(own, others)| brief.factors(own, others)).collect();
+    progress.reach(0.8)?;
+
+    let taps = splits.iter().zip(&ears).flat_map(|(split, factors)| split.taps(&factors.filters));
+    let bank = FirMatrix::new(hrtf.rate(), brief.filters, 2, 0, taps.collect())?;
+    let gains = |row: usize| {
+        ears.iter().flat_map(move |ear| (0..brief.filters).map(move |n| ear.functions[(row, n)] as f32))
+    };
+    let gains: Vec<f32> = (0..directions.len()).flat_map(gains).collect();
+    let undelayed =
+        PannerFilters::new(grid.clone(), gains.clone(), vec![0.0; directions.len()], bank.clone())?;
+    let fine = hrtf.working_bins();
+    let differences =
+        directions.par_iter().map(|direction| difference(hrtf, &undelayed, *direction, &fine)).collect();
+    let filters = PannerFilters::new(grid, gains, differences, bank)?;
+    let quality = errors(&filters, hrtf).figures();
+    Ok(Design { product: Product::Panner(filters), quality, warnings: Vec::new() })
+}
+
+/// Both ears' spectra for a direction.
+pub(crate) fn heard(filters: &PannerFilters, direction: Direction, bins: &Bins) -> Ears {
+    filters.at(direction).map(|(taps, seconds)| {
+        let mut spectrum = bins.spectrum(&taps);
+        bins.delay(&mut spectrum, seconds * bins.rate().hertz());
+        spectrum
+    })
+}
+
+/// The delay that gives the finished filters the head's own time difference, from 200 to 1200 Hz.
+fn difference(hrtf: &Hrtf, undelayed: &PannerFilters, direction: Direction, bins: &Bins) -> f32 {
+    let [(left, left_delay), (right, right_delay)] = hrtf.aligned(direction, bins);
+    let arrivals = (left_delay - right_delay) / bins.rate().hertz();
+    let excess =
+        time_difference(&[left, right], bins) - time_difference(&heard(undelayed, direction, bins), bins);
+    (arrivals + excess.clamp(-TRUSTED, TRUSTED)).clamp(-0.0015, 0.0015) as f32
+}
+
+/// At directions that are not in the table, down to where heads are usually measured.
+fn errors(filters: &PannerFilters, hrtf: &Hrtf) -> CueErrors {
+    let bins = Bins::new(hrtf.rate(), hrtf.rate().samples(0.08).next_power_of_two());
+    let directions =
+        lattice(250).into_par_iter().filter(|direction| direction.elevation().degrees() >= -40.0);
+    let (got, wanted): (Vec<Ears>, Vec<Ears>) =
+        directions.map(|direction| (heard(filters, direction, &bins), hrtf.at(direction, &bins))).unzip();
+    CueErrors::new(&got, &wanted, &bins)
+}

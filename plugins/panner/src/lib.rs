@@ -1,0 +1,3 @@
+//! The entry points of the Pinna Panner bundles.
+
+pinna_plugins::export!(Panner);
