@@ -9,6 +9,7 @@ mod player;
 mod ports;
 mod preset_slot;
 mod shell;
+mod tracking;
 mod transaural;
 mod vst3;
 

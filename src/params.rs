@@ -6,6 +6,7 @@ use nice_plug::prelude::*;
 use pinna_engine::{Angle, Kind, Pose};
 
 use crate::preset_slot::PresetSlot;
+use crate::tracking::Tracking;
 
 #[derive(Params)]
 pub struct Common {
@@ -15,8 +16,12 @@ pub struct Common {
     pub gain: FloatParam,
     #[id = "bypass"]
     pub bypass: BoolParam,
+    #[id = "recentre"]
+    pub recentre: BoolParam,
     #[persist = "preset"]
     pub preset: PresetSlot,
+    #[persist = "tracking"]
+    pub tracking: Tracking,
 }
 
 impl Common {
@@ -25,7 +30,9 @@ impl Common {
             yaw: degrees("Yaw", 0.0, 180.0),
             gain: decibels("Gain"),
             bypass: BoolParam::new("Bypass", false).make_bypass(),
+            recentre: BoolParam::new("Recentre", false),
             preset: PresetSlot::new(kind),
+            tracking: Tracking::default(),
         }
     }
 }

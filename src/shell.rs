@@ -139,9 +139,11 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
         let Some(player) = &mut self.player else {
             return ProcessStatus::Normal;
         };
+        let common = self.params.common();
         self.params.read(&mut self.settings.controls);
-        self.settings.gain = factor(&self.params.common().gain);
-        self.settings.bypass = self.params.common().bypass.value();
+        common.tracking.watch_recentre(common.recentre.value());
+        common.tracking.apply(&mut self.settings.controls);
+        (self.settings.gain, self.settings.bypass) = (factor(&common.gain), common.bypass.value());
 
         let frames = main.samples();
         let play = AssertUnwindSafe(|| {

@@ -2,6 +2,7 @@
 
 mod contender;
 mod race;
+mod tracking;
 mod zita;
 
 use std::path::Path;
@@ -14,10 +15,12 @@ use contender::{Movement, OneByOne, Pinna, RATE};
 use race::{Entry, Race};
 use zita::Zita;
 
+type Case = fn(&Zita) -> Result<()>;
+
 fn main() -> Result<()> {
     let (zita, chosen) = (Zita::compile()?, std::env::args().nth(1));
-    let cases: [(&str, fn(&Zita) -> Result<()>); 3] =
-        [("head", head), ("transaural", transaural), ("panner", panner)];
+    let cases: [(&str, Case); 4] =
+        [("head", head), ("transaural", transaural), ("panner", panner), ("tracking", |_| tracking::run())];
     cases
         .iter()
         .filter(|(name, _)| chosen.as_deref().is_none_or(|chosen| chosen == *name))

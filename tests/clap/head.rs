@@ -104,7 +104,7 @@ fn restored_state_gives_the_same_sound_with_the_users_preset_inside() {
 #[test]
 fn a_factory_preset_is_saved_by_name() {
     let state = started().save();
-    assert!(state.len() < 300 && String::from_utf8_lossy(&state).contains("golomb-24"));
+    assert!(state.len() < 600 && String::from_utf8_lossy(&state).contains("golomb-24"));
 }
 
 #[test]
@@ -161,7 +161,7 @@ fn a_state_that_cannot_be_read_leaves_the_sound_alone_and_is_saved_again() {
     ] {
         let mut host = started();
         host.load_preset(&em32);
-        host.restore_field(&field);
+        host.restore_field("preset", &field);
         assert!(!host.restore(b"\x05\0\0\0\0\0\0\0{\"par"));
         host.start(48_000);
         assert_eq!(host.play(&audio, &[]), wanted);

@@ -111,14 +111,14 @@ impl Host {
         plugin.get_extension::<PluginState>().unwrap().load(&plugin, &mut state).is_ok()
     }
 
-    /// Restores a state that holds this `preset` field and no parameters.
-    pub fn restore_field(&mut self, field: &Value) {
-        let state = json!({ "params": {}, "fields": { "preset": field.to_string() } }).to_string();
+    /// Restores a state that holds this field and no parameters.
+    pub fn restore_field(&mut self, name: &str, field: &Value) {
+        let state = json!({ "params": {}, "fields": { name: field.to_string() } }).to_string();
         assert!(self.restore(&[&(state.len() as u64).to_le_bytes(), state.as_bytes()].concat()));
     }
 
     pub fn load_preset(&mut self, source: &Source) {
-        self.restore_field(&pinna_formats::state::encode(source));
+        self.restore_field("preset", &pinna_formats::state::encode(source));
     }
 
     /// The ID of a parameter, and a value as the plugin wants it.

@@ -5,4 +5,5 @@ mod head;
 mod host;
 mod panner;
 mod real_time;
+mod tracking;
 mod transaural;

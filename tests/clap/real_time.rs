@@ -8,6 +8,7 @@ use pinna_plugins::{Clap, Head, Panner, Shell, Transaural};
 
 use crate::command::noise;
 use crate::host::{Change, Host};
+use crate::tracking::{free_port, send, switch_on};
 
 nice_plug::nice_export_clap!(Shell<Head, Clap>, Shell<Transaural, Clap>, Shell<Panner, Clap>);
 
@@ -18,11 +19,15 @@ fn heap_uses(index: u32, presets: &[&str], moves: &[Change<'_>]) -> u64 {
         unsafe { PluginEntry::load_from_raw(&*std::ptr::from_ref(&clap_entry).cast(), c"pinna") }.unwrap();
     let mut host = Host::with_entry(&entry, index);
     host.start(48_000);
+    let port = free_port();
+    switch_on(&mut host, port);
     let audio = noise(host.ports(true).iter().sum(), 6000);
     let changes =
         [&[("Yaw", 10, 40.0), ("Gain", 300, -3.0), ("Bypass", 400, 1.0), ("Bypass", 500, 0.0)], moves]
             .concat();
     for name in presets.iter().cycle().take(7) {
+        send(port, "/ypr", &[name.len() as f32, 5.0, 0.0]);
+        send(port, "/adm/obj/1/azim", &[70.0]);
         host.process(&audio, &[64, 1, 1000], &changes);
         host.load_preset(&Source::Factory((*name).to_owned()));
         // The next preset arrives while this one is still fading in.

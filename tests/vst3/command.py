@@ -35,8 +35,8 @@ class Pinna:
         self.run("design", f"{name}.toml", "-o", f"{name}.pinna")
         return self.folder / f"{name}.pinna"
 
-    def export(self, preset: str | Path) -> Path:
-        self.run("export", preset, "-o", "exported.vstpreset")
+    def export(self, preset: str | Path, *flags: object) -> Path:
+        self.run("export", preset, "-o", "exported.vstpreset", *flags)
         return self.folder / "exported.vstpreset"
 
 

@@ -41,7 +41,7 @@ fn dispatch(words: &[&str]) -> Result<()> {
         ["install"] => bundle().and_then(|()| install::run()),
         ["test"] => test(),
         ["lint"] => lint(),
-        ["bench"] => bench(),
+        ["bench", case @ ..] => bench(case),
         ["presets", names @ ..] if !names.is_empty() => presets(names),
         ["head"] => head(),
         _ => bail!("{USAGE}"),
@@ -76,9 +76,9 @@ fn lint() -> Result<()> {
     run(&mut python.module("mypy"))
 }
 
-fn bench() -> Result<()> {
+fn bench(case: &[&str]) -> Result<()> {
     tools::debian_packages(&["g++", "libzita-convolver-dev", "libfftw3-dev"])?;
-    run(&mut cargo(["run", "--release", "--package", "pinna-benchmarks"]))
+    run(cargo(["run", "--release", "--package", "pinna-benchmarks"]).args(case))
 }
 
 fn presets(names: &[&str]) -> Result<()> {

@@ -41,8 +41,8 @@ pub struct Python(PathBuf);
 impl Python {
     pub fn set_up() -> Result<Self> {
         const REQUIREMENTS: &str = "tests/requirements.txt";
-        // The two hosts link these and do not bring them.
-        debian_packages(&["libgl1", "libatomic1"])?;
+        // The two hosts link the first two and do not bring them. The rest are tools that tests run.
+        debian_packages(&["libgl1", "libatomic1", "liblo-tools"])?;
         let folder = target().join("python");
         let python = Self(folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }));
         let (wanted, installed) = (fs::read(REQUIREMENTS)?, folder.join("installed.txt"));

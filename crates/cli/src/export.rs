@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use pinna_formats::preset::Source;
 use pinna_formats::{state, write_file};
+use pinna_tracking::Settings;
 
+use crate::track::Sender;
 use crate::{args, terminal};
 
 #[derive(clap::Args)]
@@ -15,6 +17,11 @@ pub struct Args {
     /// The file to write; NAME.vstpreset loads the preset into the VST3 plugin
     #[arg(short, long)]
     output: PathBuf,
+    /// For a .vstpreset: switch head tracking on, at this UDP port
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..))]
+    port: Option<u16>,
+    #[command(flatten)]
+    sender: Sender,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -26,7 +33,8 @@ pub fn run(args: &Args) -> Result<()> {
     );
     let source = Source::find(&args.preset)?;
     let kind = source.load(&args.preset)?.product.kind();
-    write_file(&args.output, &state::vstpreset(kind, &source))?;
+    let tracking = args.port.map(|port| args.sender.settings(port, Settings::default().smoothing));
+    write_file(&args.output, &state::vstpreset(kind, &source, tracking.as_ref()))?;
     terminal::say(format_args!("Wrote {output}. Load it into {kind} (VST3) from the host's preset menu."));
     Ok(())
 }

@@ -12,6 +12,7 @@ mod simulate;
 mod stream;
 mod study;
 mod terminal;
+mod track;
 
 use std::process::ExitCode;
 
@@ -41,6 +42,8 @@ enum Command {
     Export(export::Args),
     /// Write a file that plays quiet noise from one loudspeaker at a time
     Check(check::Args),
+    /// Show what a head tracker sends, and record it
+    Track(track::Args),
     /// Repeat a comparison from the papers
     #[command(subcommand)]
     Study(study::Study),
@@ -57,6 +60,7 @@ fn main() -> ExitCode {
         Command::Simulate(args) => simulate::run(&args),
         Command::Export(args) => export::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Track(args) => track::run(&args),
         Command::Study(study) => study::run(&study),
     };
     outcome.map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS)

@@ -30,7 +30,7 @@ pub fn check_interrupt() -> Result<()> {
 }
 
 /// Text from a user's file may hold escape codes, which a terminal would obey.
-fn printable(text: impl Display) -> String {
+pub fn printable(text: impl Display) -> String {
     text.to_string()
         .chars()
         .map(|c| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{fffd}' } else { c })
@@ -42,12 +42,17 @@ pub fn say(text: impl Display) {
     let _ = writeln!(std::io::stdout(), "{}", printable(text));
 }
 
+/// Prints a prompt or a change of state.
+pub fn tell(text: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{}", printable(text));
+}
+
 pub fn warn(text: impl Display) {
-    let _ = writeln!(std::io::stderr(), "warning: {}", printable(text));
+    tell(format_args!("warning: {text}"));
 }
 
 pub fn fail(error: &anyhow::Error) -> ExitCode {
-    let _ = writeln!(std::io::stderr(), "error: {}", printable(error));
+    tell(format_args!("error: {error}"));
     if INTERRUPTED.load(Relaxed) { INTERRUPTED_CODE.into() } else { ExitCode::FAILURE }
 }
 

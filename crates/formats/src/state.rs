@@ -3,6 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 use pinna_engine::{Invalid, Kind, require};
+use pinna_tracking::Settings;
 use serde_json::{Value, json};
 
 use crate::preset::Source;
@@ -28,19 +29,39 @@ pub fn encode(source: &Source) -> Value {
 
 /// The preset that a plugin's `preset` field names or holds.
 pub fn decode(field: &Value) -> Result<Source, Invalid> {
-    require!(
-        field["version"].as_u64().unwrap_or(0) <= VERSION,
-        "It was saved by a newer Pinna. Update Pinna."
-    );
+    check_version(field)?;
     let factory = field["factory"].as_str().map(|name| Source::Factory(name.to_owned()));
     let file = || BASE64.decode(field["file"].as_str()?).ok().map(Source::File);
     factory.or_else(file).ok_or_else(|| Invalid("It is damaged. Load the preset again.".to_owned()))
 }
 
+/// The `tracking` field of a plugin's state.
+pub fn encode_tracking(settings: &Settings) -> Value {
+    json!({ "version": VERSION, "settings": settings })
+}
+
+/// The settings in a plugin's `tracking` field.
+pub fn decode_tracking(field: &Value) -> Result<Settings, Invalid> {
+    check_version(field)?;
+    serde_json::from_value(field["settings"].clone())
+        .map_err(|error| Invalid(format!("They are damaged ({error}). Set them again.")))
+}
+
+fn check_version(field: &Value) -> Result<(), Invalid> {
+    require!(
+        field["version"].as_u64().unwrap_or(0) <= VERSION,
+        "It was saved by a newer Pinna. Update Pinna."
+    );
+    Ok(())
+}
+
 /// A VST3 preset file that makes a product's plugin load `source` and leaves its parameters alone.
-pub fn vstpreset(kind: Kind, source: &Source) -> Vec<u8> {
+pub fn vstpreset(kind: Kind, source: &Source, tracking: Option<&Settings>) -> Vec<u8> {
     const HEADER: u64 = 48;
-    let fields = json!({ "preset": encode(source).to_string() });
+    let mut fields = json!({ "preset": encode(source).to_string() });
+    if let Some(settings) = tracking {
+        fields["tracking"] = encode_tracking(settings).to_string().into();
+    }
     let state = json!({ "version": env!("CARGO_PKG_VERSION"), "params": {}, "fields": fields }).to_string();
     let class: String = vst3_class_id(kind).iter().map(|byte| format!("{byte:02X}")).collect();
     let size = state.len() as u64;

@@ -4,4 +4,5 @@ mod bad_input;
 mod head;
 mod panner;
 mod support;
+mod track;
 mod transaural;

@@ -1,0 +1,114 @@
+//! What tracking leaves for the audio thread.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use atomic_float::AtomicF32;
+use pinna_engine::{Angle, Controls, Direction, MAX_CHANNELS, Pose, Position};
+
+use crate::dialects::Property;
+
+/// The tracked pose and sources. Nothing here allocates, locks or waits.
+///
+/// Each number is atomic on its own. A reader may see one axis a message newer than another, which
+/// is no more than senders with a message for each axis cause anyway.
+#[derive(Debug)]
+pub struct Feed {
+    pose: [AtomicF32; 5],
+    objects: [Object; MAX_CHANNELS],
+    has_objects: AtomicBool,
+    wants_recentring: AtomicBool,
+}
+
+/// An ADM-OSC object. Angles are in degrees, and NaN until they are told.
+#[derive(Debug, Default)]
+struct Object {
+    angles: [AtomicF32; 2],
+    coordinates: [AtomicF32; 3],
+    gain: AtomicF32,
+    is_muted: AtomicBool,
+}
+
+impl Feed {
+    pub(crate) fn new() -> Self {
+        let feed = Self {
+            pose: Default::default(),
+            objects: std::array::from_fn(|_| Object::default()),
+            has_objects: false.into(),
+            wants_recentring: false.into(),
+        };
+        feed.clear();
+        feed
+    }
+
+    /// The tracked pose.
+    pub fn pose(&self) -> Pose {
+        let [yaw, pitch, roll, x, y] = self.pose.each_ref().map(|value| f64::from(value.load(Relaxed)));
+        let [yaw, pitch, roll] = [yaw, pitch, roll].map(Angle::from_degrees);
+        Pose { yaw, pitch, roll, position: Position::new(x, y, 0.0) }
+    }
+
+    /// Puts each source where its object is, if that was told, and applies the object's gain.
+    pub fn place_sources(&self, controls: &mut Controls) {
+        if !self.has_objects.load(Relaxed) {
+            return;
+        }
+        for (source, object) in controls.sources.iter_mut().zip(&self.objects) {
+            for (angle, told) in [&mut source.azimuth, &mut source.elevation].into_iter().zip(&object.angles)
+            {
+                let degrees = f64::from(told.load(Relaxed));
+                *angle = if degrees.is_nan() { *angle } else { Angle::from_degrees(degrees) };
+            }
+            source.gain *= if object.is_muted.load(Relaxed) { 0.0 } else { object.gain.load(Relaxed) };
+        }
+    }
+
+    /// Makes the present pose the centre, within 20 ms.
+    pub fn recentre(&self) {
+        self.wants_recentring.store(true, Relaxed);
+    }
+
+    pub(crate) fn take_recentring(&self) -> bool {
+        self.wants_recentring.swap(false, Relaxed)
+    }
+
+    pub(crate) fn set_pose(&self, Pose { yaw, pitch, roll, position }: Pose) {
+        let values = [yaw.degrees(), pitch.degrees(), roll.degrees(), position.x, position.y];
+        self.pose.iter().zip(values).for_each(|(place, value)| place.store(value as f32, Relaxed));
+    }
+
+    pub(crate) fn set_object(&self, source: Option<usize>, property: Property, value: f32) {
+        let chosen =
+            self.objects.iter().enumerate().filter(|(index, _)| source.is_none_or(|source| source == *index));
+        for (_, object) in chosen {
+            match property {
+                Property::Azimuth => object.angles[0].store(value, Relaxed),
+                Property::Elevation => object.angles[1].store(value.clamp(-90.0, 90.0), Relaxed),
+                // The network must not be able to deafen anyone: at most 12 dB.
+                Property::Gain => object.gain.store(value.clamp(0.0, 4.0), Relaxed),
+                Property::Mute => object.is_muted.store(value != 0.0, Relaxed),
+                Property::Coordinate(axis) => {
+                    object.coordinates[axis].store(value, Relaxed);
+                    let [right, front, up] =
+                        object.coordinates.each_ref().map(|value| f64::from(value.load(Relaxed)));
+                    if let Some(direction) = Direction::towards(Position::new(front, -right, up)) {
+                        object.angles[0].store(direction.azimuth().degrees() as f32, Relaxed);
+                        object.angles[1].store(direction.elevation().degrees() as f32, Relaxed);
+                    }
+                }
+            }
+        }
+        self.has_objects.store(true, Relaxed);
+    }
+
+    pub(crate) fn clear(&self) {
+        self.set_pose(Pose::default());
+        self.has_objects.store(false, Relaxed);
+        self.take_recentring();
+        for object in &self.objects {
+            object.angles.iter().for_each(|angle| angle.store(f32::NAN, Relaxed));
+            object.coordinates.iter().for_each(|value| value.store(0.0, Relaxed));
+            object.gain.store(1.0, Relaxed);
+            object.is_muted.store(false, Relaxed);
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! Head tracking: datagrams in, poses out.
+//!
+//! A [`Tracker`] listens on a thread of its own and leaves its results in a [`Feed`], which an audio
+//! thread can read. [`Follower`] is the same without the thread and the socket.
+//!
+//! ```
+//! use std::time::Duration;
+//! use pinna_tracking::{Follower, Settings};
+//!
+//! let mut follower = Follower::new(Settings { smoothing: 0.0, ..Settings::default() });
+//! follower.receive(b"/yaw\0\0\0\0,i\0\0\0\0\0\x1e", Duration::ZERO);
+//! assert_eq!(follower.feed().pose().yaw.degrees().round(), 30.0);
+//! ```
+
+mod datagram;
+mod dialects;
+mod feed;
+mod follower;
+mod head;
+mod learn;
+mod link;
+mod mapping;
+mod settings;
+mod status;
+mod tracker;
+
+pub use datagram::Message;
+pub use feed::Feed;
+pub use follower::Follower;
+pub use learn::learn;
+pub use mapping::{Axis, Mapping};
+pub use settings::Settings;
+pub use status::Status;
+pub use tracker::Tracker;

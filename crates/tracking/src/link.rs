@@ -1,0 +1,171 @@
+//! A UDP port that any number of Pinnas share.
+//!
+//! Each plugin is a library of its own, and some hosts give each a process, so they share no memory.
+//! The first to come holds the port. The others ask it, on loopback, to pass every datagram on, and
+//! keep trying the port in case it leaves.
+
+use std::io::{self, ErrorKind};
+use std::net::{Ipv4Addr, SocketAddr, UdpSocket};
+use std::time::{Duration, Instant};
+
+/// These are OSC messages, so that another program that holds the port can ignore them in its usual way.
+const JOIN: &[u8] = b"/pinna/share\0\0\0\0,F\0\0";
+const JOIN_NETWORK: &[u8] = b"/pinna/share\0\0\0\0,T\0\0";
+const WELCOME: &[u8] = b"/pinna/shared\0\0\0,T\0\0";
+const FAREWELL: &[u8] = b"/pinna/shared\0\0\0,F\0\0";
+
+/// How often a guest asks again, and after how long either side gives the other up.
+const RETRY: Duration = Duration::from_millis(250);
+const LEASE: Duration = Duration::from_secs(2);
+const MOST_GUESTS: usize = 256;
+
+struct Guest {
+    address: SocketAddr,
+    network: bool,
+    asked: Instant,
+}
+
+pub(crate) struct Link {
+    port: u16,
+    network: bool,
+    socket: Option<UdpSocket>,
+    role: Role,
+    tended: Instant,
+    guests: Vec<Guest>,
+}
+
+enum Role {
+    Holder { network: bool },
+    Guest { welcomed: Option<Instant>, problem: String },
+}
+
+/// Whether someone who did or did not opt in to the network may hear a sender.
+fn may_hear(network: bool, sender: SocketAddr) -> bool {
+    network || sender.ip().is_loopback()
+}
+
+impl Link {
+    pub fn open(port: u16, network: bool) -> Self {
+        let role = Role::Guest { welcomed: None, problem: String::new() };
+        let mut link = Self { port, network, socket: None, role, tended: Instant::now(), guests: Vec::new() };
+        link.tend();
+        link
+    }
+
+    /// Why nothing can arrive, if that is so.
+    pub fn problem(&self) -> Option<&str> {
+        match &self.role {
+            Role::Guest { welcomed, problem } if welcomed.is_none_or(|time| time.elapsed() > LEASE) => {
+                Some(problem)
+            }
+            _ => None,
+        }
+    }
+
+    fn holder(&self) -> SocketAddr {
+        (Ipv4Addr::LOCALHOST, self.port).into()
+    }
+
+    /// A datagram may be lost anyway, so a failure to send is no news.
+    fn send(&self, bytes: &[u8], to: SocketAddr) {
+        let _ = self.socket.as_ref().map(|socket| socket.send_to(bytes, to));
+    }
+
+    /// Takes the port if it is free, as widely as anyone wants it, or else asks its holder.
+    fn tend(&mut self) {
+        self.tended = Instant::now();
+        self.guests.retain(|guest| guest.asked.elapsed() < LEASE);
+        let network = self.network || self.guests.iter().any(|guest| guest.network);
+        let welcomed = match self.role {
+            Role::Holder { network: held } if held == network => return,
+            Role::Holder { .. } => self.socket.take().and(None),
+            Role::Guest { welcomed, .. } => welcomed,
+        };
+        let bound = match self.port {
+            0 => Err(io::Error::from(ErrorKind::InvalidInput)),
+            port => {
+                UdpSocket::bind((if network { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST }, port))
+            }
+        };
+        match bound {
+            Ok(socket) => (self.socket, self.role) = (Some(socket), Role::Holder { network }),
+            Err(error) => {
+                let problem = match error.kind() {
+                    ErrorKind::AddrInUse => "is held by another program".to_owned(),
+                    _ => format!("cannot be opened ({error})"),
+                };
+                self.role = Role::Guest { welcomed, problem };
+                self.socket = self.socket.take().or_else(|| UdpSocket::bind((Ipv4Addr::LOCALHOST, 0)).ok());
+                self.send(if self.network { JOIN_NETWORK } else { JOIN }, self.holder());
+            }
+        }
+    }
+
+    /// Waits for at most `patience`, and returns a tracker's datagram if one came.
+    pub fn receive<'a>(&mut self, buffer: &'a mut [u8], patience: Duration) -> Option<&'a [u8]> {
+        if self.tended.elapsed() >= RETRY {
+            self.tend();
+        }
+        let Some(socket) =
+            self.socket.as_ref().filter(|socket| socket.set_read_timeout(Some(patience)).is_ok())
+        else {
+            std::thread::sleep(patience);
+            return None;
+        };
+        let (length, sender) = socket.recv_from(buffer).ok()?;
+        let (bytes, is_holder) = (&buffer[..length], sender == self.holder());
+        match (&mut self.role, bytes) {
+            (Role::Guest { .. }, _) if !is_holder => {}
+            (Role::Guest { welcomed, .. }, WELCOME) => *welcomed = Some(Instant::now()),
+            (Role::Guest { .. }, FAREWELL) => self.take_over(),
+            (Role::Guest { welcomed, .. }, _) => return welcomed.map(|_| bytes),
+            (Role::Holder { .. }, JOIN | JOIN_NETWORK) if sender.ip().is_loopback() => {
+                self.guests.retain(|guest| guest.address != sender);
+                if self.guests.len() < MOST_GUESTS {
+                    self.guests.push(Guest {
+                        address: sender,
+                        network: bytes == JOIN_NETWORK,
+                        asked: Instant::now(),
+                    });
+                    self.send(WELCOME, sender);
+                }
+            }
+            (Role::Holder { .. }, JOIN | JOIN_NETWORK | WELCOME | FAREWELL) => {}
+            (Role::Holder { .. }, _) => {
+                let guests = self.guests.iter().filter(|guest| may_hear(guest.network, sender));
+                guests.for_each(|guest| self.send(bytes, guest.address));
+                return may_hear(self.network, sender).then_some(bytes);
+            }
+        }
+        None
+    }
+
+    /// The holder closes its socket just after its farewell.
+    fn take_over(&mut self) {
+        std::thread::sleep(Duration::from_millis(2));
+        self.tend();
+    }
+}
+
+impl Drop for Link {
+    fn drop(&mut self) {
+        self.guests.iter().for_each(|guest| self.send(FAREWELL, guest.address));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_those_who_opted_in_hear_another_machine() {
+        let (here, elsewhere) = ("127.0.0.1:5".parse().unwrap(), "192.0.2.1:5".parse().unwrap());
+        assert!(may_hear(false, here) && may_hear(true, elsewhere) && !may_hear(false, elsewhere));
+    }
+
+    #[test]
+    fn the_port_is_open_on_loopback_alone() {
+        let port = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        assert!(Link::open(port, false).socket.as_ref().unwrap().local_addr().unwrap().ip().is_loopback());
+    }
+}

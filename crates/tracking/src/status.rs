@@ -1,0 +1,38 @@
+//! What a user needs to know when a tracker does not seem to work.
+
+use std::fmt;
+
+/// The state of tracking. It prints as a sentence or two, with the remedy.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Status {
+    /// Tracking is switched off.
+    Off,
+    /// The port cannot be opened, for this reason. It is tried again until it can.
+    Blocked(u16, String),
+    /// Nothing has arrived on this port.
+    Waiting(u16),
+    /// Messages with this address arrive, and are not understood.
+    NotUnderstood(String),
+    /// Messages that are understood arrive at this rate, in hertz.
+    Tracking(f32),
+    /// The tracker has fallen silent, and the pose holds.
+    Silent,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Off => write!(formatter, "Tracking is off."),
+            Self::Blocked(port, reason) => {
+                write!(formatter, "Port {port} {reason}. Trying again; or choose another port.")
+            }
+            Self::Waiting(port) => write!(formatter, "Nothing arrives. Point the tracker at port {port}."),
+            Self::NotUnderstood(address) => {
+                write!(formatter, "{address} arrives, but is not understood. Learn or map it.")
+            }
+            Self::Tracking(rate) => write!(formatter, "Tracking, {rate:.0} messages a second."),
+            Self::Silent => write!(formatter, "The tracker has fallen silent. The pose holds."),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Head tracking in the built plugins.
+
+use std::net::UdpSocket;
+use std::time::{Duration, Instant};
+
+use pinna_formats::state::encode_tracking;
+use pinna_tracking::Settings;
+
+use crate::command::*;
+use crate::host::Host;
+
+pub fn free_port() -> u16 {
+    UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}
+
+pub fn switch_on(host: &mut Host, port: u16) {
+    host.restore_field("tracking", &encode_tracking(&Settings { on: true, port, ..Settings::default() }));
+}
+
+pub fn send(port: u16, address: &str, values: &[f32]) {
+    let padded = |text: String| [text.as_bytes(), &[0; 4][text.len() % 4..]].concat();
+    let numbers = values.iter().flat_map(|value| value.to_be_bytes()).collect();
+    let bytes =
+        [padded(address.to_owned()), padded(format!(",{}", "f".repeat(values.len()))), numbers].concat();
+    UdpSocket::bind("127.0.0.1:0").unwrap().send_to(&bytes, ("127.0.0.1", port)).unwrap();
+}
+
+/// Plays until the plugin sounds as it would if it were set by hand.
+#[track_caller]
+fn comes_to_sound_like(
+    host: &mut Host,
+    name: &str,
+    automated: &[(&str, f64)],
+    by_hand: &[(&str, f64)],
+    poke: impl Fn(),
+) {
+    let (audio, start) = (noise(host.ports(true).iter().sum(), 1500), Instant::now());
+    let wanted = Host::started(name).play(&audio, by_hand);
+    loop {
+        poke();
+        host.reset();
+        let error = error_db(&host.play(&audio, automated), &wanted);
+        if error < -80.0 {
+            return;
+        }
+        assert!(start.elapsed() < Duration::from_secs(20), "{name} is off by {error} dB");
+    }
+}
+
+#[test]
+fn three_bundles_in_one_process_follow_one_tracker_and_the_last_frees_the_port() {
+    let (port, names) = (free_port(), ["Pinna Head", "Pinna Transaural", "Pinna Panner"]);
+    let mut hosts = names.map(Host::started);
+    UdpSocket::bind(("127.0.0.1", port)).expect("tracking is off until it is switched on");
+    hosts.iter_mut().for_each(|host| switch_on(host, port));
+    let poke = || {
+        send(port, "/ypr", &[30.0, 0.0, 0.0]);
+        send(port, "/adm/lis/xyz", &[-0.25, 0.0, 0.0]);
+        send(port, "/adm/obj/2/aed", &[-90.0, 45.0, 1.0]);
+    };
+    let by_hand = [&[][..], &[("Y", 0.25)], &[("Azimuth 2", -90.0), ("Elevation 2", 45.0)]];
+    // Each is dropped in turn, the holder of the port first.
+    for ((mut host, name), by_hand) in hosts.into_iter().zip(names).zip(by_hand) {
+        comes_to_sound_like(&mut host, name, &[("Yaw", 15.0)], &[by_hand, &[("Yaw", 45.0)]].concat(), poke);
+    }
+    UdpSocket::bind(("127.0.0.1", port)).unwrap();
+}
+
+#[test]
+fn tracking_is_saved_with_the_project_and_the_parameter_recentres() {
+    let (port, mut first, mut second) =
+        (free_port(), Host::started("Pinna Head"), Host::started("Pinna Head"));
+    switch_on(&mut first, port);
+    assert!(second.restore(&first.save()));
+    comes_to_sound_like(&mut second, "Pinna Head", &[], &[("Yaw", 90.0)], || send(port, "/yaw", &[90.0]));
+    comes_to_sound_like(&mut second, "Pinna Head", &[("Recentre", 1.0)], &[], || ());
+    comes_to_sound_like(&mut second, "Pinna Head", &[], &[("Yaw", -45.0)], || send(port, "/yaw", &[45.0]));
+    comes_to_sound_like(&mut first, "Pinna Head", &[], &[("Yaw", 45.0)], || ());
+}
+
+#[test]
+fn a_flood_of_nonsense_does_not_change_a_bit() {
+    let (port, mut host, audio) = (free_port(), Host::started("Pinna Head"), noise(24, 48_000));
+    switch_on(&mut host, port);
+    let flood = std::thread::spawn(move || {
+        let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+        for count in 0..100_000 {
+            let nonsense = [format!("/{count}\0").into_bytes(), b"/yaw\0\0\0\0,f\0\0\x7f\xc0\0\0".to_vec()];
+            socket.send_to(&nonsense[count % 2], ("127.0.0.1", port)).unwrap();
+        }
+    });
+    assert!(host.play(&audio, &[]) == Host::started("Pinna Head").play(&audio, &[]));
+    flood.join().unwrap();
+    comes_to_sound_like(&mut host, "Pinna Head", &[], &[("Yaw", 90.0)], || send(port, "/yaw", &[90.0]));
+}
