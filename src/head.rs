@@ -3,7 +3,7 @@
 use nice_plug::prelude::*;
 use pinna_engine::{Controls, Kind, Pose};
 
-use crate::params::{Common, angle};
+use crate::params::{Common, angle, headphones};
 use crate::ports::{self, square, stereo_inputs, wide_input};
 use crate::shell::Face;
 
@@ -12,11 +12,13 @@ use crate::shell::Face;
 pub struct Head {
     #[nested]
     common: Common,
+    #[id = "headphones"]
+    pub(crate) headphones: BoolParam,
 }
 
 impl Default for Head {
     fn default() -> Self {
-        Self { common: Common::new(Self::KIND) }
+        Self { common: Common::new(Self::KIND), headphones: headphones() }
     }
 }
 
@@ -51,6 +53,7 @@ impl Face for Head {
     }
 
     fn read(&self, controls: &mut Controls) {
+        controls.headphones = self.headphones.value();
         controls.pose = Pose::from_yaw(angle(&self.common.yaw));
     }
 }

@@ -3,7 +3,7 @@
 use nice_plug::prelude::*;
 use pinna_engine::{Controls, Kind, Layout, MAX_CHANNELS, Source};
 
-use crate::params::{Common, Tilt, angle, decibels, degrees, factor};
+use crate::params::{Common, Tilt, angle, decibels, degrees, factor, headphones};
 use crate::ports::{self, square, stereo_inputs, wide_input};
 use crate::shell::Face;
 
@@ -12,6 +12,8 @@ use crate::shell::Face;
 pub struct Panner {
     #[nested]
     common: Common,
+    #[id = "headphones"]
+    pub(crate) headphones: BoolParam,
     #[nested]
     pub(crate) tilt: Tilt,
     #[id = "layout"]
@@ -74,6 +76,7 @@ impl Default for Panner {
         };
         Self {
             common: Common::new(Self::KIND),
+            headphones: headphones(),
             tilt: Tilt::default(),
             layout: EnumParam::new("Layout", Placing::Free),
             sources: std::array::from_fn(place),
@@ -109,6 +112,7 @@ impl Face for Panner {
 
     /// A layout places its own channels. Any beyond it stay free.
     fn read(&self, controls: &mut Controls) {
+        controls.headphones = self.headphones.value();
         controls.pose = self.tilt.pose(&self.common);
         let mut placed = self.layout.value().layout().into_iter().flat_map(Layout::sources);
         for (source, place) in controls.sources.iter_mut().zip(&self.sources) {

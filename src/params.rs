@@ -37,6 +37,11 @@ impl Common {
     }
 }
 
+/// For the products that end in ears.
+pub fn headphones() -> BoolParam {
+    BoolParam::new("Headphone EQ", true)
+}
+
 /// Pitch and roll, for the products that follow them.
 #[derive(Params)]
 pub struct Tilt {

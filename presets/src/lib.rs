@@ -34,6 +34,8 @@ pub struct Geometry {
     pub table: &'static str,
     /// The radius in metres of the rigid sphere that holds the microphones, if there is one.
     pub sphere_radius: Option<f64>,
+    /// 0 for omnidirectional capsules, and 0.5 for cardioids that point outward.
+    pub directivity: f64,
 }
 
 macro_rules! geometry {
@@ -42,13 +44,20 @@ macro_rules! geometry {
             name: $name,
             table: include_str!(concat!("../arrays/", $name, ".csv")),
             sphere_radius: $radius,
+            directivity: 0.0,
         }
     };
 }
 
 /// Every built-in microphone array.
-pub static MICROPHONE_ARRAYS: &[Geometry] =
-    &[geometry!("golomb-24", None), geometry!("em32", Some(0.042)), geometry!("zylia-zm1", Some(0.049))];
+pub static MICROPHONE_ARRAYS: &[Geometry] = &[
+    geometry!("golomb-24", None),
+    geometry!("em32", Some(0.042)),
+    geometry!("em64", Some(0.042)),
+    geometry!("zylia-zm1", Some(0.049)),
+    geometry!("uma-16", None),
+    Geometry { directivity: 0.5, ..geometry!("tetrahedral", None) },
+];
 
 /// Every built-in loudspeaker array.
 pub static LOUDSPEAKER_ARRAYS: &[Geometry] =

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use pinna_engine::{Angle, Direction, Layout, Position};
+use pinna_engine::{Angle, Direction, Kind, Layout, Position};
 use pinna_formats::same_file;
 
 pub fn number(text: &str) -> Result<f64, String> {
@@ -24,6 +24,13 @@ pub fn direction(text: &str) -> Result<Direction, String> {
         }
         _ => Err("write an azimuth and an elevation from -90 to 90, in degrees, such as 30,0".to_owned()),
     }
+}
+
+pub fn kind(text: &str) -> Result<Kind, String> {
+    let found = [Kind::Head, Kind::Transaural, Kind::Panner]
+        .into_iter()
+        .find(|kind| format!("{kind:?}").eq_ignore_ascii_case(text));
+    found.ok_or_else(|| "write head, transaural or panner".to_owned())
 }
 
 pub fn layout(text: &str) -> Result<Layout, String> {

@@ -6,25 +6,51 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
 use pinna_design::Progress;
-use pinna_engine::Preset;
+use pinna_engine::{Kind, Preset};
 use pinna_formats::recipe::Recipe;
-use pinna_formats::{PendingFile, preset};
+use pinna_formats::{PendingFile, geometry, preset};
 
 use crate::{args, info, terminal};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The recipe, a TOML file
-    recipe: PathBuf,
+    /// The recipe, a TOML file; or use the flags below
+    #[arg(required_unless_present_any = ["hrtf", "array", "kind"], conflicts_with_all = ["hrtf", "array", "kind", "sphere_radius"])]
+    recipe: Option<PathBuf>,
     /// The preset file to write
     #[arg(short, long)]
     output: PathBuf,
+    /// Your ears, as a SOFA file [default: the built-in head]
+    #[arg(long, value_name = "SOFA")]
+    hrtf: Option<PathBuf>,
+    /// golomb-24, em32, em64, zylia-zm1, uma-16, tetrahedral, arc-16, line-16, stereo-pair, or a table of x,y,z
+    #[arg(long, value_name = "NAME")]
+    array: Option<PathBuf>,
+    /// For a table of microphones on a rigid sphere: its radius
+    #[arg(long, value_name = "METRES", value_parser = args::number)]
+    sphere_radius: Option<f64>,
+    /// head, transaural or panner [default: transaural for built-in loudspeakers, otherwise head]
+    #[arg(long, value_parser = args::kind)]
+    kind: Option<Kind>,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let started = Instant::now();
-    let recipe = Recipe::read(&args.recipe)?;
-    args::keep_inputs(&args.output, recipe.inputs().iter().chain([&args.recipe]))?;
+    let recipe = match &args.recipe {
+        Some(path) => Recipe::read(path)?,
+        None => {
+            let is_loudspeakers = |array: &PathBuf| {
+                geometry::names(Kind::Transaural).any(|name| array.as_os_str().eq_ignore_ascii_case(name))
+            };
+            let kind = args.kind.unwrap_or(if args.array.iter().any(is_loudspeakers) {
+                Kind::Transaural
+            } else {
+                Kind::Head
+            });
+            Recipe::quick(kind, args.hrtf.as_deref(), args.array.as_deref(), args.sphere_radius)?
+        }
+    };
+    args::keep_inputs(&args.output, recipe.inputs().iter().chain(&args.recipe))?;
     // Opened first, so that a place that cannot be written to costs no waiting.
     let output = PendingFile::create(&args.output)?;
     let name = args.output.file_stem().unwrap_or_default().to_string_lossy();

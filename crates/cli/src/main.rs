@@ -1,13 +1,16 @@
 //! `pinna`: designs presets, describes them, and renders files through them.
 
 mod args;
+mod bursts;
 mod check;
 mod demo;
 mod design;
 mod export;
 mod info;
 mod motion;
+mod new;
 mod render;
+mod report;
 mod simulate;
 mod stream;
 mod study;
@@ -30,18 +33,24 @@ struct Cli {
 enum Command {
     /// Make a short scene, record it with a simulated array, and render it with a turning head
     Demo(demo::Args),
-    /// Design a preset from a recipe
+    /// Write a recipe to start from
+    New(new::Args),
+    /// Design a preset, from a recipe or from a SOFA file and an array
     Design(design::Args),
     /// Play a sound file through a preset
     Render(render::Args),
     /// Describe a preset, or list the factory presets
     Info(info::Args),
+    /// Write a page that shows how good presets are
+    Report(report::Args),
     /// Record sound files with a simulated array, or hear loudspeaker feeds on headphones
     Simulate(simulate::Args),
     /// Write a preset in a form that a host can load
     Export(export::Args),
     /// Write a file that plays quiet noise from one loudspeaker at a time
     Check(check::Args),
+    /// Write bursts of pink noise, for listening checks
+    Bursts(bursts::Args),
     /// Show what a head tracker sends, and record it
     Track(track::Args),
     /// Repeat a comparison from the papers
@@ -59,6 +68,9 @@ fn main() -> ExitCode {
         Command::Info(args) => info::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Export(args) => export::run(&args),
+        Command::New(args) => new::run(&args),
+        Command::Report(args) => report::run(&args),
+        Command::Bursts(args) => bursts::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Track(args) => track::run(&args),
         Command::Study(study) => study::run(&study),

@@ -8,12 +8,12 @@ use pinna_engine::{
     Angle, Controls, Direction, Kind, Layout, MAX_CHANNELS, Position, Preset, Renderer, Source,
 };
 use pinna_formats::audio::AudioReader;
-use pinna_formats::preset;
+use pinna_formats::{describe, preset};
 
+use crate::args;
 use crate::motion::Motion;
 use crate::stream::Job;
 use crate::terminal::{counted, warn};
-use crate::{args, info};
 
 #[derive(clap::Args, Default)]
 pub struct Args {
@@ -29,6 +29,9 @@ pub struct Args {
     /// Go on until the filters have rung out
     #[arg(long)]
     pub tail: bool,
+    /// Head and Panner: leave the preset's headphone equaliser out
+    #[arg(long)]
+    pub no_headphones: bool,
     /// Transaural: how much of the crosstalk to cancel [default: 100]
     #[arg(long, value_name = "PERCENT", value_parser = args::percent)]
     pub strength: Option<f32>,
@@ -84,6 +87,7 @@ fn controls(args: &Args, kind: Kind) -> Result<Controls> {
     }
     let mut controls = Controls::default();
     (controls.strength, controls.stereo) = (args.strength.unwrap_or(1.0), args.stereo);
+    controls.headphones = !args.no_headphones;
     Ok(controls)
 }
 
@@ -106,7 +110,7 @@ fn mismatch(args: &Args, channels: usize, preset: &Preset) -> String {
     let fits = |name: &&str| {
         let other = preset::open(Path::new(name));
         other.is_ok_and(|other| {
-            other.product.kind() == preset.product.kind() && info::inputs(&other.product) == channels
+            other.product.kind() == preset.product.kind() && describe::inputs(&other.product) == channels
         })
     };
     let remedy = match preset::factory_names().find(fits) {
@@ -118,6 +122,7 @@ fn mismatch(args: &Args, channels: usize, preset: &Preset) -> String {
             "Use a preset that was designed for the array that recorded it; see `pinna design`.".to_owned()
         }
     };
-    let (file, name, wanted) = (args.input.display(), args.preset.display(), info::inputs(&preset.product));
+    let (file, name, wanted) =
+        (args.input.display(), args.preset.display(), describe::inputs(&preset.product));
     format!("{file} has {}, but {name} expects {wanted}. {remedy}", counted(channels, "channel"))
 }

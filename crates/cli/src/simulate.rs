@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use pinna_design::recording_filters;
 use pinna_engine::{Controls, Direction, MAX_CHANNELS, Product, Renderer, SampleRate};
 use pinna_formats::audio::AudioReader;
@@ -78,7 +78,12 @@ fn renderer(args: &Args, product: &Product, channels: usize, rate: SampleRate) -
                 args.motion == Motion::default(),
                 "The array of {name} stands still. Move the head in `pinna render`."
             );
-            Ok(Renderer::fixed(&recording_filters(head.array(), &args.sources, rate)?))
+            let array = head.array().with_context(|| {
+                format!(
+                    "{name} was not designed from a geometry, so there is none to simulate. Use one that was."
+                )
+            })?;
+            Ok(Renderer::fixed(&recording_filters(array, &args.sources, rate)?))
         }
         Product::Transaural(filters) => {
             let count = filters.parts().array.positions().len();

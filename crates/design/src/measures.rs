@@ -32,6 +32,11 @@ pub(crate) fn standard_deviation(values: &[f64]) -> f64 {
     mean(values.iter().map(|value| (value - centre).powi(2))).sqrt()
 }
 
+/// A complex number whose parts are independent and normally distributed, with unit variance.
+pub(crate) fn gaussian(random: &mut fastrand::Rng) -> Complex64 {
+    Complex64::from_polar((-2.0 * (1.0 - random.f64()).ln()).sqrt(), TAU * random.f64())
+}
+
 /// The gain that brings spectra to unit power from 500 to 1000 Hz.
 pub(crate) fn unit_gain<'a>(spectra: impl IntoIterator<Item = &'a Spectrum>, bins: &Bins) -> f32 {
     let middle = Band { centre: 750.0, bins: bins.nearest(500.0)..bins.nearest(1000.0) + 1 };
@@ -49,11 +54,13 @@ pub(crate) struct CueErrors {
 }
 
 impl CueErrors {
+    /// `wanted` starts again when it runs out.
     pub fn new(heard: &[Ears], wanted: &[Ears], bins: &Bins) -> Self {
         let bands = Band::series(JUDGED, bins);
 
-        let (levels, times) = (heard.par_iter().zip(wanted))
-            .map(|(heard, wanted)| {
+        let (levels, times) = (heard.par_iter().enumerate())
+            .map(|(index, heard)| {
+                let wanted = &wanted[index % wanted.len()];
                 let error =
                     |band: &Band| [0, 1].map(|ear| band.level(&heard[ear]) - band.level(&wanted[ear]));
                 (
@@ -69,6 +76,12 @@ impl CueErrors {
     pub fn level_db(&self, above_hertz: f64) -> f64 {
         let first = self.bands.partition_point(|band| band.centre <= above_hertz);
         mean(self.levels.iter().flat_map(|bands| bands[first..].as_flattened()).map(|error| error.abs()))
+    }
+
+    /// Each band's centre, and the mean absolute error of the level in it.
+    pub fn by_band(&self) -> impl Iterator<Item = (f64, f64)> {
+        let error = |band: usize| mean(self.levels.iter().flat_map(|bands| bands[band]).map(f64::abs));
+        self.bands.iter().enumerate().map(move |(index, band)| (band.centre, error(index)))
     }
 
     /// The mean absolute error of the interaural level difference.

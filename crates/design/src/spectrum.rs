@@ -102,6 +102,10 @@ pub(crate) fn narrow(value: Complex64) -> Complex32 {
     Complex32::new(value.re as f32, value.im as f32)
 }
 
+pub(crate) fn widen(value: Complex32) -> Complex64 {
+    Complex64::new(value.re.into(), value.im.into())
+}
+
 /// The absolute value, without the cost of `hypot`.
 pub(crate) fn magnitude(value: &Complex32) -> f32 {
     value.norm_sqr().sqrt()

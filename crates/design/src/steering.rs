@@ -11,31 +11,46 @@ use crate::spectrum::narrow;
 /// The steering vectors of an array for fixed directions, relative to the sound at its centre.
 pub(crate) struct Steering {
     sphere_radius: Option<f64>,
+    /// Direction, microphone: the gain of a directional capsule.
+    gains: Vec<f32>,
     /// Direction, microphone. In the free field: how far the microphone lies towards the source, in
     /// metres. On a sphere: the cosine of the angle between them.
     projections: Vec<f32>,
 }
 
 impl Steering {
-    pub fn new(array: &MicrophoneArray, directions: &[Direction]) -> Self {
+    pub fn new(array: &MicrophoneArray, channels: &[usize], directions: &[Direction]) -> Self {
         let (centre, sphere_radius) = (array.centre(), array.sphere_radius());
-        let offsets: Vec<_> = (array.positions().iter())
+        let offsets: Vec<_> = (channels.iter().map(|channel| array.positions()[*channel]))
             .map(|position| if sphere_radius.is_some() { position.normalize() } else { position - centre })
             .collect();
         let project = |direction: &Direction| {
             let towards = direction.vector();
             offsets.iter().map(move |offset| offset.dot(towards) as f32)
         };
-        Self { sphere_radius, projections: directions.iter().flat_map(project).collect() }
+        let gain = |direction: &Direction| {
+            let (towards, share) = (direction.vector(), array.directivity());
+            offsets
+                .iter()
+                .map(move |offset| (1.0 - share + share * offset.normalize_or_zero().dot(towards)) as f32)
+        };
+        Self {
+            sphere_radius,
+            gains: directions.iter().flat_map(gain).collect(),
+            projections: directions.iter().flat_map(project).collect(),
+        }
     }
 
     /// The response at one frequency, ordered by direction and microphone.
     pub fn at(&self, hertz: f64) -> Vec<Complex32> {
         let wavenumber = TAU * hertz / SPEED_OF_SOUND;
         match self.sphere_radius {
-            None => {
-                self.projections.iter().map(|metres| Complex32::cis(wavenumber as f32 * metres)).collect()
-            }
+            None => self
+                .projections
+                .iter()
+                .zip(&self.gains)
+                .map(|(metres, gain)| Complex32::from_polar(*gain, wavenumber as f32 * metres))
+                .collect(),
             Some(radius) => legendre_series(&sphere_modes(wavenumber * radius), &self.projections),
         }
     }
@@ -90,7 +105,7 @@ mod tests {
     /// The responses of a front and a back microphone, 0.1 m from the centre, to sound from the front.
     fn front_and_back(sphere_radius: Option<f64>, kr: f64) -> Vec<Complex32> {
         let array = MicrophoneArray::new(vec![0.1 * Position::X, -0.1 * Position::X], sphere_radius).unwrap();
-        Steering::new(&array, &[Direction::FRONT]).at(kr / 0.1 * SPEED_OF_SOUND / TAU)
+        Steering::new(&array, &[0, 1], &[Direction::FRONT]).at(kr / 0.1 * SPEED_OF_SOUND / TAU)
     }
 
     #[test]
@@ -98,6 +113,17 @@ mod tests {
         let response = front_and_back(None, 0.5);
         assert!((response[0] - Complex32::cis(0.5)).norm() < 1e-6);
         assert!((response[1] - Complex32::cis(-0.5)).norm() < 1e-6);
+    }
+
+    #[test]
+    fn a_cardioid_hears_its_own_side_in_full_and_nothing_from_behind() {
+        let array = MicrophoneArray::new(vec![0.01 * Position::X, -0.01 * Position::X], None)
+            .unwrap()
+            .with_directivity(0.5);
+        let response =
+            Steering::new(&array.unwrap(), &[0, 1], &[Direction::FRONT, Direction::from_degrees(90.0, 0.0)])
+                .at(0.0);
+        assert_eq!(response, [1.0, 0.0, 0.5, 0.5].map(Complex32::from));
     }
 
     #[test]

@@ -7,18 +7,19 @@ const SAME_PLACE: f64 = 0.0005;
 /// Sound from the edge of a larger microphone array would not fit in filters of a usual length.
 const LARGEST_RADIUS: f64 = 2.0;
 
-/// Omnidirectional microphones in the free field or on a rigid sphere, in channel order.
+/// Microphones in the free field or on a rigid sphere, in channel order.
 #[derive(Debug, Clone, PartialEq)]
 pub struct MicrophoneArray {
     positions: Vec<Position>,
     sphere_radius: Option<f64>,
+    directivity: f64,
 }
 
 impl MicrophoneArray {
     /// From positions in metres. A rigid sphere, if there is one, is centred on the origin.
     pub fn new(positions: Vec<Position>, sphere_radius: Option<f64>) -> Result<Self, Invalid> {
         check_places(&positions, "microphone")?;
-        let array = Self { positions, sphere_radius };
+        let array = Self { positions, sphere_radius, directivity: 0.0 };
         let radius = array.radius();
         require!(
             radius <= LARGEST_RADIUS,
@@ -36,6 +37,21 @@ impl MicrophoneArray {
             }
         }
         Ok(array)
+    }
+
+    /// The same with capsules that point away from the centre: 0 is omnidirectional, 0.5 a cardioid
+    /// and 1 a figure of eight.
+    pub fn with_directivity(self, directivity: f64) -> Result<Self, Invalid> {
+        require!(
+            directivity == 0.0 || (self.sphere_radius.is_none() && (0.0..=1.0).contains(&directivity)),
+            "Directional capsules need the free field and a directivity from 0 to 1. Remove sphere_radius or directivity."
+        );
+        Ok(Self { directivity, ..self })
+    }
+
+    /// The share of each capsule's response that follows the cosine of the angle from its axis.
+    pub fn directivity(&self) -> f64 {
+        self.directivity
     }
 
     /// The microphones, in channel order.

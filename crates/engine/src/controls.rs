@@ -8,6 +8,8 @@ use crate::{Angle, MAX_CHANNELS, Pose, Source};
 pub struct Controls {
     /// The listener's head.
     pub pose: Pose,
+    /// Head and Panner: whether the preset's headphone equaliser plays, if it has one.
+    pub headphones: bool,
     /// Transaural: how much of the crosstalk is cancelled, from 0 to 1.
     pub strength: f32,
     /// Transaural: the inputs play through two virtual loudspeakers, this far to the left and the
@@ -29,6 +31,7 @@ impl From<Pose> for Controls {
     fn from(pose: Pose) -> Self {
         Self {
             pose,
+            headphones: true,
             strength: 1.0,
             stereo: None,
             check: None,

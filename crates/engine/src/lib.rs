@@ -39,7 +39,7 @@ pub use grid::Grid;
 pub use head::{HeadFilters, YawFunctions};
 pub use panner::{Layout, PannerFilters, Source};
 pub use pose::{Direction, Pose, Position};
-pub use preset::{About, Figure, Kind, Preset, Product};
+pub use preset::{About, Figure, Kind, Preset, Product, Table};
 pub use renderer::Renderer;
 pub use resample::Resampler;
 #[doc(hidden)]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{HeadFilters, PannerFilters, SampleRate, TransauralFilters};
+use crate::{FirMatrix, HeadFilters, Invalid, PannerFilters, SampleRate, TransauralFilters, require};
 
 /// A finished design: filters to play, and facts about them.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,6 +24,8 @@ pub struct About {
     pub credit: String,
     /// What was measured on the finished filters.
     pub quality: Vec<Figure>,
+    /// The same in detail, for reports and plots.
+    pub tables: Vec<Table>,
 }
 
 /// One measured figure.
@@ -35,7 +37,26 @@ pub struct Figure {
     pub value: f64,
 }
 
+/// Measured values over direction, frequency or the like. `docs/presets.md` lists them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Table {
+    /// A stable key that ends in the unit.
+    pub key: String,
+    /// The size of each dimension. The last one runs fastest.
+    pub shape: Vec<usize>,
+    /// The values.
+    pub values: Vec<f32>,
+}
+
 impl About {
+    /// The shape and the values of the table with this key, if it has that many dimensions and is whole.
+    pub fn table<const RANK: usize>(&self, key: &str) -> Option<([usize; RANK], &[f32])> {
+        let table = self.tables.iter().find(|table| table.key == key)?;
+        let count = table.shape.iter().try_fold(1usize, |count, size| count.checked_mul(*size))?;
+        (count == table.values.len() && count > 0)
+            .then_some((table.shape[..].try_into().ok()?, &table.values))
+    }
+
     /// The measured figure with this key.
     pub fn figure(&self, key: &str) -> Option<f64> {
         self.quality.iter().find(|figure| figure.key == key).map(|figure| figure.value)
@@ -82,6 +103,31 @@ impl Product {
             Self::Transaural(_) => Kind::Transaural,
             Self::Panner(_) => Kind::Panner,
         }
+    }
+
+    /// The headphone equaliser: one input, and an output for each ear.
+    pub fn headphones(&self) -> Option<&FirMatrix> {
+        match self {
+            Self::Head(filters) => filters.headphones.as_ref(),
+            Self::Panner(filters) => filters.headphones.as_ref(),
+            Self::Transaural(_) => None,
+        }
+    }
+
+    /// The same product with a headphone equaliser.
+    pub fn with_headphones(mut self, equaliser: FirMatrix) -> Result<Self, Invalid> {
+        require!(
+            (equaliser.inputs(), equaliser.outputs()) == (1, 2),
+            "Its headphone equaliser is not for two ears. Design it again."
+        );
+        match &mut self {
+            Self::Head(filters) => filters.headphones = Some(equaliser),
+            Self::Panner(filters) => filters.headphones = Some(equaliser),
+            Self::Transaural(_) => {
+                return Err(Invalid("Transaural plays over loudspeakers. Remove [headphones].".to_owned()));
+            }
+        }
+        Ok(self)
     }
 
     /// The rate at which the filters were designed.

@@ -2,25 +2,56 @@
 
 use std::path::Path;
 
-use pinna_engine::{Direction, Invalid, LoudspeakerArray, Position};
-use pinna_presets::LOUDSPEAKER_ARRAYS;
+use pinna_engine::{Direction, Invalid, Kind, LoudspeakerArray, MicrophoneArray, Position};
+use pinna_presets::{Geometry, LOUDSPEAKER_ARRAYS, MICROPHONE_ARRAYS};
 
+use crate::error::suggest;
 use crate::table::{Quantity, Table};
-use crate::{InFile, text};
+use crate::{Error, InFile, text};
 
 /// The loudspeakers of a built-in geometry or of a table.
 pub fn loudspeakers(name: &Path) -> crate::Result<LoudspeakerArray> {
-    let text = match LOUDSPEAKER_ARRAYS.iter().find(|known| name.as_os_str().eq_ignore_ascii_case(known.name))
-    {
-        Some(known) => known.table.to_owned(),
-        None => text::read(name, 1)?,
+    LoudspeakerArray::new(find(name, name, LOUDSPEAKER_ARRAYS)?.0).in_file(name)
+}
+
+/// The microphones of a built-in geometry, or of a table in the free field.
+pub fn microphones(name: &Path) -> crate::Result<MicrophoneArray> {
+    let (positions, known) = find(name, name, MICROPHONE_ARRAYS)?;
+    let array = MicrophoneArray::new(positions, known.and_then(|known| known.sphere_radius));
+    array.and_then(|array| array.with_directivity(known.map_or(0.0, |known| known.directivity))).in_file(name)
+}
+
+/// The names of the built-in geometries that a product can use.
+pub fn names(kind: Kind) -> impl Iterator<Item = &'static str> {
+    let built_in = match kind {
+        Kind::Head => MICROPHONE_ARRAYS,
+        Kind::Transaural => LOUDSPEAKER_ARRAYS,
+        Kind::Panner => &[],
     };
-    parse(&text).and_then(LoudspeakerArray::new).in_file(name)
+    built_in.iter().map(|known| known.name)
+}
+
+/// The positions of the built-in geometry `name`, or else those in `file`.
+pub(crate) fn find(
+    name: &Path,
+    file: &Path,
+    built_in: &'static [Geometry],
+) -> crate::Result<(Vec<Position>, Option<&'static Geometry>)> {
+    let known = built_in.iter().find(|known| name.as_os_str().eq_ignore_ascii_case(known.name));
+    let text = match known {
+        Some(known) => known.table.to_owned(),
+        None if !file.exists() && file.extension().is_none() => {
+            let hint = suggest(&name.to_string_lossy(), built_in.iter().map(|known| known.name));
+            return Err(Error::new(name, format!("This is neither a file nor a built-in array. {hint}")));
+        }
+        None => text::read(file, 1)?,
+    };
+    Ok((parse(&text).in_file(file)?, known))
 }
 
 /// Positions in metres, from columns x, y and z or from azimuth, elevation and radius. A missing
 /// z or elevation is zero.
-pub(crate) fn parse(text: &str) -> Result<Vec<Position>, Invalid> {
+fn parse(text: &str) -> Result<Vec<Position>, Invalid> {
     let table = Table::parse(text, &[&["x", "y"], &["azimuth", "radius"]], "x,y,z")?;
     let length = |name| table.column(name, Quantity::Length);
     if table.has("x") && table.has("y") {

@@ -6,13 +6,16 @@
 
 mod atomic;
 pub mod audio;
+pub mod describe;
 mod error;
 pub mod geometry;
 pub mod head;
+mod measured;
 pub mod preset;
 pub mod recipe;
 mod sofa;
 pub mod state;
+pub mod survey;
 mod table;
 mod tensors;
 mod text;

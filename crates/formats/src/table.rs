@@ -56,6 +56,7 @@ impl Heading {
             "el" | "ele" | "elev" => "elevation",
             "r" | "distance" => "radius",
             "t" | "seconds" => "time",
+            "filename" => "file",
             other => other,
         };
         Self { name: name.to_owned(), unit: words.next_back().unwrap_or_default().to_owned() }
@@ -142,6 +143,12 @@ impl Table {
     /// The line of the file that holds a row.
     pub fn line(&self, row: usize) -> usize {
         self.rows[row].0
+    }
+
+    /// A column's cells as they are written, if there is such a column.
+    pub fn words(&self, name: &str) -> Option<Vec<&str>> {
+        let index = self.headings.iter().position(|heading| heading.name == name)?;
+        Some(self.rows.iter().map(|(_, row)| row.get(index).unwrap_or_default()).collect())
     }
 
     /// A column's values, or zeros if there is no such column.

@@ -79,7 +79,17 @@ impl Tensors {
 
     /// The shape and the values of what `put_f32` or `put_halved` stored.
     pub fn f32<const RANK: usize>(&self, name: &str) -> Result<([usize; RANK], Vec<f32>), Invalid> {
-        let (tensor, shape) = self.get(name)?;
+        let (shape, values) = self.shaped(name)?;
+        Ok((shape[..].try_into().map_err(|_| misshapen(name))?, values))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    /// The same with any number of dimensions.
+    pub fn shaped(&self, name: &str) -> Result<(Vec<usize>, Vec<f32>), Invalid> {
+        let tensor = self.0.get(name).ok_or_else(|| misshapen(name))?;
         let values = match tensor.dtype {
             Dtype::F32 => tensor.bytes.as_chunks().0.iter().map(|bytes| f32::from_le_bytes(*bytes)).collect(),
             Dtype::F16 => {
@@ -91,7 +101,7 @@ impl Tensors {
             }
             _ => return Err(misshapen(name)),
         };
-        Ok((shape, values))
+        Ok((tensor.shape.clone(), values))
     }
 
     /// The rows of a matrix with `COLUMNS` columns that `put_f64` stored.

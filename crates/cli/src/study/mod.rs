@@ -2,6 +2,7 @@
 
 mod beams;
 mod decompositions;
+mod regularisation;
 
 use anyhow::Result;
 
@@ -13,12 +14,15 @@ pub enum Study {
     Beams(beams::Args),
     /// Compare the decompositions of some heads as in Table 1 of Larcher, Jot and others
     Decompositions(decompositions::Args),
+    /// Compare Head's fits as in Table I of Rasumow and others, and find the constrained fit's limits
+    Regularisation(regularisation::Args),
 }
 
 pub fn run(study: &Study) -> Result<()> {
     match study {
         Study::Beams(args) => beams::run(args),
         Study::Decompositions(args) => decompositions::run(args),
+        Study::Regularisation(args) => regularisation::run(args),
     }
 }
 

@@ -28,7 +28,7 @@ fn a_simulated_array_hears_each_source_with_the_delays_of_its_geometry() {
     desk.write("pair.toml", "kind = 'head'\ntaps = 128\n[array]\ngeometry = 'pair.csv'");
     let printed = desk.run("design pair.toml -o pair.pinna");
     assert!(
-        printed.contains("2 microphones") && printed.contains("Level error") && printed.lines().count() < 12,
+        printed.contains("2 microphones") && printed.contains("Level error") && printed.lines().count() < 14,
         "{printed}"
     );
     desk.write_wav("a.wav", 48_000, &[bump(300, 4.0, 600)]);

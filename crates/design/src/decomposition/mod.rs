@@ -92,6 +92,11 @@ impl Responses {
         Factors { functions: &self.values * &adjoint * invert(&filters * &adjoint), filters }
     }
 
+    pub fn subset(&self, rows: &[usize]) -> Self {
+        let directions = rows.iter().map(|row| self.directions[*row]).collect();
+        Self { directions, values: self.values.select_rows(rows), weights: self.weights.select_rows(rows) }
+    }
+
     fn without(&self, factors: &Factors) -> Self {
         Self { values: &self.values - &factors.functions * &factors.filters, ..self.clone() }
     }
@@ -134,11 +139,7 @@ impl Responses {
     pub fn decompose_by_plane(&self, method: Decomposition, count: usize, centred: bool) -> Factors {
         let heights: Vec<f64> = self.directions.iter().map(|direction| direction.vector().z).collect();
         let level: Vec<usize> = (0..heights.len()).filter(|row| heights[*row] == 0.0).collect();
-        let horizon = Self {
-            directions: level.iter().map(|row| self.directions[*row]).collect(),
-            values: self.values.select_rows(&level),
-            weights: self.weights.select_rows(&level),
-        };
+        let horizon = self.subset(&level);
         let filters = horizon.decompose(method, count - 1, centred).filters;
         let horizontal = match method {
             Decomposition::Harmonics => Factors { functions: circular(&self.directions, count - 1), filters },

@@ -2,11 +2,7 @@ use pinna_engine::Angle;
 
 use super::Decomposition::*;
 use super::*;
-use crate::hrtf::lattice;
-
-fn ring(count: usize) -> Vec<Direction> {
-    (0..count).map(|step| Direction::new(Angle::around(step, count), Angle::ZERO)).collect()
-}
+use crate::hrtf::{circle as ring, lattice};
 
 fn noise(rows: usize, columns: usize, seed: u64) -> Matrix {
     let mut random = fastrand::Rng::with_seed(seed);

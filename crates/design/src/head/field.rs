@@ -2,7 +2,6 @@
 
 use num_complex::Complex32;
 
-use super::targets::STEPS;
 use crate::lanes::{Lanes, Reals, adjoint, inner, multiply};
 
 pub(super) struct Field {
@@ -14,8 +13,9 @@ pub(super) struct Field {
 }
 
 impl Field {
-    pub fn new(steering: Vec<Complex32>, microphones: usize) -> Self {
-        let horizon = Horizon::new(&steering[..STEPS * microphones], microphones);
+    /// The first `on_horizon` sources lie evenly around the horizon.
+    pub fn new(steering: Vec<Complex32>, microphones: usize, on_horizon: usize) -> Self {
+        let horizon = Horizon::new(&steering[..on_horizon * microphones], microphones);
         Self { adjoint: adjoint(&steering, microphones), steering, horizon }
     }
 }

@@ -1,11 +1,12 @@
 //! The spatial functions of yaw that a head may have.
 
-use pinna_engine::{Angle, Direction, Invalid, YawFunctions};
+use pinna_engine::{Invalid, YawFunctions};
 
 use super::Problem;
 use super::yaws::BasisBin;
 use crate::bands::Band;
 use crate::decomposition::{Decomposition, Matrix, Responses, circular};
+use crate::hrtf::circle;
 use crate::measures::JUDGED;
 
 /// A kind of spatial function.
@@ -18,10 +19,6 @@ pub enum YawBasis {
     Harmonics,
     /// The principal components, over yaw, of a first fit with harmonics.
     Pca,
-}
-
-fn circle(steps: usize) -> Vec<Direction> {
-    (0..steps).map(|step| Direction::new(Angle::around(step, steps), Angle::ZERO)).collect()
 }
 
 fn tabulated(functions: &Matrix) -> Result<YawFunctions, Invalid> {

@@ -35,11 +35,11 @@ const PHASE_MEMORY: f32 = 0.5;
 pub(super) fn fit(problem: &Problem, progress: &Progress) -> Result<Vec<BasisBin>, Invalid> {
     let Problem { bins, targets, yaws, .. } = problem;
     let mut groups: Vec<Group> = (0..yaws.groups()).map(|index| Group::new(index, problem)).collect();
-    let floor = [problem.wng_floor; LANES];
     let mut fitted = Vec::new();
     for bin in 0..bins.count() {
         progress.reach(FITTING_SHARE * bin as f64 / bins.count() as f64)?;
         let hertz = bins.hertz(bin);
+        let floor = [problem.floor.ratio(hertz); LANES];
         let (field, wanted) = rayon::join(|| problem.field(bin), || targets.at(bin));
         let free_phase = hertz > CROSSOVER;
         let iterations = if hertz < TIMING.start || (free_phase && hertz < AUDIBLE) { ITERATIONS } else { 1 };

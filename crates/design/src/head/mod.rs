@@ -1,81 +1,58 @@
 //! Designs the virtual artificial head: for each bin, ear and yaw, the microphone weights whose
 //! directivity is that of the ear.
 
+mod brief;
 mod field;
 mod functions;
 mod magnitude;
+mod papers;
+mod pickup;
 mod quality;
 mod realise;
 mod solver;
 mod targets;
 mod yaws;
 
-use pinna_engine::{HeadFilters, Invalid, MicrophoneArray, Product, SampleRate, require};
+use pinna_engine::{FirMatrix, HeadFilters, Invalid, Product, require};
 
-use crate::bands::power_ratio;
+pub use brief::{Constraint, HeadBrief, PaperFit, WngFloor};
+pub use functions::YawBasis;
+pub use papers::RegularisationMeasures;
+pub use pickup::{ArrayResponses, Microphones};
+
 use crate::hrtf::Hrtf;
 use crate::measures::figure;
 use crate::spectrum::Bins;
-use crate::steering::Steering;
+use crate::survey::table;
 use crate::{Design, Progress, SPEED_OF_SOUND};
 use field::Field;
-pub use functions::YawBasis;
-use targets::{STEPS, Targets};
-use yaws::Yaws;
+use pickup::{Pickup, Vectors};
+use targets::Targets;
+use yaws::{BasisBin, Yaws};
 
 /// The share of a design's time that goes into the fit, for showing progress.
 const FITTING_SHARE: f64 = 0.8;
-
-/// What to design for Pinna Head.
-#[derive(Debug, Clone)]
-pub struct HeadBrief {
-    /// The microphones.
-    pub array: MicrophoneArray,
-    /// The length of each filter.
-    pub taps: usize,
-    /// The least mean white noise gain in any auditory band. A higher floor gives less noise and
-    /// more tolerance of unequal microphones, and a lower one more accuracy.
-    pub min_wng_db: f64,
-    /// The horizon's share of the fit, from 0 to 1. The rest goes to sources above and below it.
-    pub horizon_share: f64,
-    /// The kind of spatial function.
-    pub basis: YawBasis,
-    /// Their number, up to 72.
-    pub functions: usize,
-}
-
-impl HeadBrief {
-    /// The usual settings: 512 taps at 44.1 or 48 kHz, and as long a time at higher rates.
-    pub fn new(array: MicrophoneArray, rate: SampleRate) -> Self {
-        Self {
-            array,
-            taps: rate.samples(0.01).next_power_of_two(),
-            min_wng_db: -3.0,
-            horizon_share: 0.5,
-            basis: YawBasis::Triangles,
-            functions: 36,
-        }
-    }
-}
+/// Under this white noise gain, in decibels, real microphones give mostly noise.
+const FRAGILE: f64 = -20.0;
 
 /// What every step of the design works from.
 struct Problem {
+    pickup: Pickup,
+    /// Those that take part.
     microphones: usize,
     taps: usize,
     /// Twice as fine as the filters need, so that what the window cuts off does not wrap round.
     bins: Bins,
     targets: Targets,
-    /// For all sources of the targets, and for the horizon alone.
-    steering: Steering,
-    horizon: Steering,
+    /// For all sources of the targets.
+    steering: Vectors,
     yaws: Yaws,
-    /// As a ratio of powers.
-    wng_floor: f32,
+    floor: WngFloor,
 }
 
 impl Problem {
     fn field(&self, bin: usize) -> Field {
-        Field::new(self.steering.at(self.bins.hertz(bin)), self.microphones)
+        Field::new(self.steering.at(bin), self.microphones, targets::STEPS)
     }
 
     /// Fine enough to have several bins in the lowest auditory band.
@@ -83,50 +60,96 @@ impl Problem {
         let rate = self.bins.rate();
         Bins::new(rate, (2 * self.taps).max(rate.samples(0.08)).next_power_of_two())
     }
+
+    /// The basis at each bin, and warnings.
+    fn fit(
+        &self,
+        paper: Option<PaperFit>,
+        hrtf: &Hrtf,
+        progress: &Progress,
+    ) -> Result<(Vec<BasisBin>, Vec<String>), Invalid> {
+        match paper {
+            None => Ok((magnitude::fit(self, progress)?, Vec::new())),
+            Some(paper) => papers::fit(self, paper, hrtf, progress),
+        }
+    }
 }
 
 pub(crate) fn design(brief: &HeadBrief, hrtf: &Hrtf, progress: &Progress) -> Result<Design, Invalid> {
-    let HeadBrief { array, taps, min_wng_db, horizon_share, basis, functions: count } = brief.clone();
-    let needed = 4 * hrtf.rate().samples(array.radius() / SPEED_OF_SOUND);
+    let array = match &brief.microphones {
+        Microphones::Modelled(array) => Some(array.clone()),
+        Microphones::Measured(_) => None,
+    };
+    let (taps, needed) = (
+        brief.taps,
+        array.as_ref().map_or(0, |array| 4 * hrtf.rate().samples(array.radius() / SPEED_OF_SOUND)),
+    );
     require!(
         taps >= needed.max(16),
         "Sound needs longer to cross this array than {taps} taps allow. Set taps to {} or more, or check that \
          the positions are in metres.",
         (2 * needed).max(64).next_power_of_two()
     );
-    let microphones = array.positions().len();
-    let mut functions = functions::first(basis, count)?;
-    let bins = Bins::new(hrtf.rate(), 2 * taps);
-    let targets = Targets::new(hrtf, &bins, horizon_share);
-    let sources = targets.directions();
-    let mut problem = Problem {
-        microphones,
-        taps,
-        bins,
-        targets,
-        steering: Steering::new(&array, &sources),
-        horizon: Steering::new(&array, &sources[..STEPS]),
-        yaws: Yaws::new(&functions, microphones),
-        wng_floor: power_ratio(min_wng_db) as f32,
-    };
+    let pickup = Pickup::new(&brief.microphones, &brief.excluded, hrtf.rate())?;
+    let (microphones, bins) = (pickup.active.len(), Bins::new(hrtf.rate(), 2 * taps));
+    let mut functions = functions::first(brief.basis, brief.functions)?;
+    let mut targets =
+        Targets::new(hrtf, &bins, if brief.paper.is_some() { 1.0 } else { brief.horizon_share });
+    let steering = pickup.vectors(&targets.directions(), &bins, pickup.sets());
+    targets.repeat(pickup.sets());
+    let (yaws, floor) = (Yaws::new(&functions, microphones, brief.paper.is_some()), brief.min_wng_db.clone());
+    let mut problem = Problem { pickup, microphones, taps, bins, targets, steering, yaws, floor };
 
-    let mut fitted = magnitude::fit(&problem, progress)?;
-    if basis == YawBasis::Pca {
-        functions = functions::principal(&problem, &functions, &fitted, count)?;
-        problem.yaws = Yaws::new(&functions, microphones);
-        fitted = magnitude::fit(&problem, progress)?;
+    let (mut fitted, mut warnings) = problem.fit(brief.paper, hrtf, progress)?;
+    if brief.basis == YawBasis::Pca {
+        functions = functions::principal(&problem, &functions, &fitted, brief.functions)?;
+        problem.yaws = Yaws::new(&functions, microphones, brief.paper.is_some());
+        (fitted, warnings) = problem.fit(brief.paper, hrtf, progress)?;
     }
-    let (basis, weakest) = realise::filters(&problem, fitted, progress)?;
-    let filters = HeadFilters::new(array, functions, basis)?;
-    let mut quality = quality::measure(&filters, hrtf, &problem.measuring_bins());
-    quality.push(figure("min_wng_db", weakest.wng_db));
-    let mut warnings = Vec::new();
-    if weakest.wng_db < min_wng_db - 0.1 {
+    // The other constraints say nothing about the mean in a band, or would be broken by mending it.
+    let keeps_floor = brief.paper.is_none_or(|paper| {
+        matches!(paper.constraint, Constraint::Mean | Constraint::Bands | Constraint::Loading(None))
+    });
+    let (basis, gains) = realise::filters(&problem, fitted, keeps_floor, progress)?;
+    let mut survey =
+        quality::measure(&HeadFilters::new(None, functions.clone(), basis.clone())?, &problem, hrtf);
+    let least = gains.iter().map(|(_, decibels)| *decibels).fold(f64::MAX, f64::min);
+    survey.figures.push(figure("min_wng_db", least));
+    survey.tables.push(table("wng_db", &[gains.len()], gains.iter().map(|(_, decibels)| *decibels)));
+
+    let lack = |(hertz, decibels): &(f64, f64)| problem.floor.at(*hertz) - decibels;
+    if let Some((hertz, decibels)) = gains
+        .iter()
+        .max_by(|a, b| lack(a).total_cmp(&lack(b)))
+        .filter(|worst| keeps_floor && lack(worst) > 0.1)
+    {
         warnings.push(format!(
-            "The white noise gain falls to {:.1} dB near {:.0} Hz, under the {min_wng_db} dB that was asked for. \
+            "The white noise gain falls to {decibels:.1} dB near {hertz:.0} Hz, under the {:.1} dB that was asked for. \
              Lower min_wng_db, or use more microphones or more taps.",
-            weakest.wng_db, weakest.hertz
+            problem.floor.at(*hertz)
+        ));
+    } else if least < FRAGILE {
+        warnings.push(format!(
+            "The white noise gain falls to {least:.0} dB. With real microphones this preset will be loud with noise: \
+             turn down before listening, or use a method with a floor."
         ));
     }
-    Ok(Design { product: Product::Head(filters), quality, warnings })
+    let filters =
+        HeadFilters::new(array, functions, for_all_channels(&basis, brief, &problem.pickup.active)?)?;
+    Ok(Design { product: Product::Head(filters), quality: survey.figures, tables: survey.tables, warnings })
+}
+
+/// Applies the trims, and gives excluded channels silence.
+fn for_all_channels(basis: &FirMatrix, brief: &HeadBrief, active: &[usize]) -> Result<FirMatrix, Invalid> {
+    let (channels, taps) = (brief.microphones.channels(), basis.taps());
+    let mut samples = vec![0.0; basis.outputs() * channels * taps];
+    for (index, filter) in basis.samples().chunks(taps).enumerate() {
+        let (output, channel) = (index / active.len(), active[index % active.len()]);
+        let gain = brief.trims_db.get(channel).map_or(1.0, |decibels| 10f32.powf(*decibels as f32 / 20.0));
+        samples[(output * channels + channel) * taps..]
+            .iter_mut()
+            .zip(filter)
+            .for_each(|(place, tap)| *place = gain * tap);
+    }
+    FirMatrix::new(basis.rate(), channels, basis.outputs(), basis.delay(), samples)
 }

@@ -1,63 +1,133 @@
 //! Measures finished filters, at yaws, directions and frequencies that they were not fitted to.
 
-use num_complex::Complex32;
-use pinna_engine::{Angle, Direction, Figure, HeadFilters, Pose};
+use num_complex::{Complex32, Complex64};
+use pinna_engine::{Angle, Direction, HeadFilters, Pose};
 use rayon::prelude::*;
 
-use crate::hrtf::{Hrtf, lattice};
+use super::Problem;
+use crate::bands::{Band, decibels};
+use crate::hrtf::{Hrtf, circle, lattice};
 use crate::lanes::{LANES, Lanes, multiply};
-use crate::measures::{CueErrors, Ears, JUDGED, figure};
-use crate::spectrum::{Bins, Spectrum};
-use crate::steering::Steering;
+use crate::measures::{CueErrors, Ears, JUDGED, figure, gaussian, mean};
+use crate::spectrum::{Bins, Spectrum, narrow};
+use crate::survey::{self, AZIMUTHS, Survey, table};
 
-/// In degrees. With both ears they fill the lanes, and they fall evenly between the triangles.
-const YAWS: [f64; LANES / 2] = [0.0, 41.0, 92.5, 134.0, 175.0, -133.5, -82.0, -41.0];
-const ON_HORIZON: usize = 61;
+/// Yaws, in steps between two azimuths. With both ears they fill the lanes.
+const YAWS: [usize; LANES / 2] = [0, 8, 19, 27, 35, 45, 56, 64];
+/// Yaws and sources are all turned by this many degrees, which takes them off the fit's own.
+const OFFSET: f64 = 1.25;
+/// Standard deviations of the microphones' gains, in decibels. Each comes with 6° of phase a decibel.
+const SPREADS: [f64; 3] = [0.5, 1.0, 2.0];
+/// Directions that stand for sound from all around.
+const EVERYWHERE: usize = 100;
 
-pub(super) fn measure(filters: &HeadFilters, hrtf: &Hrtf, bins: &Bins) -> Vec<Figure> {
-    let (basis, yaws) = (filters.basis(), YAWS.map(Angle::from_degrees));
-    let horizon = (0..ON_HORIZON).map(|step| Direction::new(Angle::around(step, ON_HORIZON), Angle::ZERO));
-    let near = |direction: &Direction| (8.0..30.0).contains(&direction.elevation().degrees().abs());
-    let sources: Vec<Direction> = horizon.chain(lattice(100).into_iter().filter(near)).collect();
+/// What the ears hear of some sources, at each yaw.
+struct Listening {
+    bins: Bins,
+    /// Yaw, ear, microphone.
+    spectra: Vec<Spectrum>,
+    /// Up to the highest bin that is judged: source, microphone.
+    steering: Vec<Vec<Complex32>>,
+    microphones: usize,
+}
 
-    // Yaw, ear, microphone.
-    let spectra: Vec<Spectrum> = (yaws.par_iter())
-        .flat_map_iter(|yaw| {
-            filters.at(*yaw).chunks(basis.taps()).map(|taps| bins.spectrum(taps)).collect::<Vec<_>>()
-        })
-        .collect();
-    let steering = Steering::new(filters.array(), &sources);
-    let top = bins.nearest(1.1 * JUDGED.end);
-    let by_bin: Vec<Vec<Lanes>> = (0..=top)
-        .into_par_iter()
-        .map(|bin| {
-            let mut weights = vec![Lanes::default(); basis.inputs()];
-            for (index, spectrum) in spectra.iter().enumerate() {
-                weights[index % basis.inputs()].set(index / basis.inputs(), spectrum[bin]);
-            }
-            let mut heard = vec![Lanes::default(); sources.len()];
-            multiply(&steering.at(bins.hertz(bin)), &weights, &mut heard);
-            heard
-        })
-        .collect();
-
-    let errors = |chosen: std::ops::Range<usize>| {
-        let cases: Vec<_> = chosen.flat_map(|source| (0..yaws.len()).map(move |yaw| (source, yaw))).collect();
-        let (heard, wanted): (Vec<Ears>, Vec<Ears>) = (cases.par_iter())
-            .map(|&(source, yaw)| {
-                let at_ear = |ear: usize| -> Vec<Complex32> {
-                    by_bin.iter().map(|heard| heard[source].get(2 * yaw + ear)).collect()
-                };
-                ([at_ear(0), at_ear(1)], hrtf.at(Pose::from_yaw(yaws[yaw]).hears(sources[source]), bins))
+impl Listening {
+    /// The first `sources` at each yaw, with a factor for each yaw and microphone.
+    fn ears(&self, sources: usize, factors: &[Complex32]) -> impl Fn(usize, usize) -> Ears + Sync + use<> {
+        let by_bin: Vec<Vec<Lanes>> = (self.steering.par_iter().enumerate())
+            .map(|(bin, steering)| {
+                let mut weights = vec![Lanes::default(); self.microphones];
+                for (index, spectrum) in self.spectra.iter().enumerate() {
+                    let (lane, microphone) = (index / self.microphones, index % self.microphones);
+                    weights[microphone]
+                        .set(lane, spectrum[bin] * factors[lane / 2 * self.microphones + microphone]);
+                }
+                let mut heard = vec![Lanes::default(); sources];
+                multiply(steering, &weights, &mut heard);
+                heard
             })
-            .unzip();
-        CueErrors::new(&heard, &wanted, bins)
+            .collect();
+        move |source, yaw| {
+            [0, 1].map(|ear| by_bin.iter().map(|heard| heard[source].get(2 * yaw + ear)).collect())
+        }
+    }
+}
+
+/// For each yaw, the sources at the head's own azimuths.
+fn around(ears: &(impl Fn(usize, usize) -> Ears + Sync)) -> Vec<Ears> {
+    (0..YAWS.len() * AZIMUTHS)
+        .into_par_iter()
+        .map(|n| ears((n + YAWS[n / AZIMUTHS]) % AZIMUTHS, n / AZIMUTHS))
+        .collect()
+}
+
+pub(super) fn measure(filters: &HeadFilters, problem: &Problem, hrtf: &Hrtf) -> Survey {
+    let (bins, microphones) = (problem.measuring_bins(), problem.microphones);
+    let turned = |step: usize| Angle::around(step, AZIMUTHS) + Angle::from_degrees(OFFSET);
+    let sources: Vec<_> = (0..AZIMUTHS)
+        .map(|step| Direction::new(turned(step), Angle::ZERO))
+        .chain(lattice(EVERYWHERE))
+        .collect();
+    let (vectors, taps) = (problem.pickup.vectors(&sources, &bins, 1), filters.basis().taps());
+    let at_yaw = |step: &usize| {
+        filters.at(turned(*step)).chunks(taps).map(|taps| bins.spectrum(taps)).collect::<Vec<_>>()
     };
-    let mut figures = errors(0..ON_HORIZON).figures();
-    let off_horizon = errors(ON_HORIZON..sources.len());
-    figures.extend([
+    let spectra = YAWS.par_iter().flat_map_iter(at_yaw).collect();
+    let steering = (0..=bins.nearest(1.1 * JUDGED.end)).into_par_iter().map(|bin| vectors.at(bin)).collect();
+    let listening = Listening { bins, spectra, steering, microphones };
+    let (bins, ears) =
+        (&listening.bins, listening.ears(sources.len(), &vec![Complex32::ONE; YAWS.len() * microphones]));
+
+    let (heard, wanted) =
+        (around(&ears), circle(AZIMUTHS).par_iter().map(|from| hrtf.at(*from, bins)).collect::<Vec<_>>());
+    let errors = CueErrors::new(&heard, &wanted, bins);
+    let mut survey =
+        survey::horizon(&heard, &wanted, &YAWS.map(|step| turned(step).wrapped().degrees()), &errors, bins);
+    survey.figures.splice(0..0, errors.figures());
+
+    let elsewhere = |cases: Vec<(usize, usize)>| -> (Vec<Ears>, Vec<Ears>) {
+        let case = |(source, yaw): (usize, usize)| {
+            (ears(source, yaw), hrtf.at(Pose::from_yaw(turned(YAWS[yaw])).hears(sources[source]), bins))
+        };
+        cases.into_par_iter().map(case).unzip()
+    };
+    let near = (AZIMUTHS..sources.len())
+        .filter(|source| (8.0..30.0).contains(&sources[*source].elevation().degrees().abs()));
+    let (heard, raised) = elsewhere(
+        near.flat_map(|source| [0, 2, 5, 7].map(|yaw| (source, (source + yaw) % YAWS.len()))).collect(),
+    );
+    let off_horizon = CueErrors::new(&heard, &raised, bins);
+    let (heard, room) = elsewhere((AZIMUTHS..sources.len()).map(|source| (source, 0)).collect());
+    let power = |all: &[Ears], band: &Band, ear: usize| {
+        mean(all.iter().map(|ears| band.mean(|bin| ears[ear][bin].norm_sqr())))
+    };
+    let bands = Band::series(JUDGED, bins);
+    let diffuse = bands.iter().flat_map(|band| {
+        [0, 1].map(|ear| decibels(power(&heard, band, ear) / power(&room, band, ear)).abs())
+    });
+
+    let mut random = fastrand::Rng::with_seed(1);
+    let draws: Vec<Complex64> = (0..YAWS.len() * microphones).map(|_| gaussian(&mut random)).collect();
+    let mismatched = SPREADS.map(|spread| {
+        let factor = |draw: &Complex64| {
+            narrow(Complex64::from_polar(
+                10f64.powf(spread * draw.re / 20.0),
+                (6.0 * spread * draw.im).to_radians(),
+            ))
+        };
+        let heard = around(&listening.ears(AZIMUTHS, &draws.iter().map(factor).collect::<Vec<_>>()));
+        [spread, CueErrors::new(&heard, &wanted, bins).level_db(0.0)]
+    });
+    survey.figures.extend([
         figure("off_plane_level_db", off_horizon.level_db(0.0)),
         figure("off_plane_ild_db", off_horizon.ild_db()),
+        figure("diffuse_db", mean(diffuse)),
+        figure("mismatched_level_db", mismatched[0][1]),
     ]);
-    figures
+    survey.tables.push(table(
+        "mismatch_db",
+        &[SPREADS.len() + 1, 2],
+        [0.0, errors.level_db(0.0)].into_iter().chain(mismatched.concat()),
+    ));
+    survey
 }

@@ -9,10 +9,12 @@ use rayon::prelude::*;
 
 use super::field::Horizon;
 use super::solver::Solver;
+use super::targets::STEPS;
 use super::yaws::BasisBin;
 use super::{FITTING_SHARE, Problem};
 use crate::Progress;
 use crate::bands::{Band, decibels};
+use crate::hrtf::circle;
 use crate::lanes::{LANES, Reals, each, multiply};
 use crate::measures::JUDGED;
 use crate::spectrum::{Bins, Spectrum, tapered_window};
@@ -24,29 +26,29 @@ const LARGEST_STEP: f32 = 2.0;
 /// The window spreads each bin over about this many on each side.
 const SPREAD: usize = 3;
 
-/// The worst band, over both ears and all yaws.
-pub(super) struct Weakest {
-    pub wng_db: f64,
-    pub hertz: f64,
-}
-
+/// The filters, and each band's centre with its white noise gain in decibels, at the worst ear and yaw.
 pub(super) fn filters(
     problem: &Problem,
     mut basis: Vec<BasisBin>,
+    keeps_floor: bool,
     progress: &Progress,
-) -> Result<(FirMatrix, Weakest), Invalid> {
+) -> Result<(FirMatrix, Vec<(f64, f64)>), Invalid> {
     let meter = Meter::new(problem);
     let mut round = 0;
     loop {
         progress.reach(FITTING_SHARE + (1.0 - FITTING_SHARE) * round as f64 / (ROUNDS + 2) as f64)?;
         let filters = windowed(problem, &basis)?;
         let gains = meter.read(problem, &filters);
-        let least = |band: &Vec<Reals>| band.as_flattened().iter().copied().fold(f32::MAX, f32::min);
-        let bands = gains.iter().map(least).zip(&meter.bands).min_by(|a, b| a.0.total_cmp(&b.0));
-        let (gain, hertz) = bands.map_or((f32::MAX, 0.0), |(gain, band)| (gain, band.centre));
+        let least =
+            |band: &Vec<Reals>| decibels(band.as_flattened().iter().copied().fold(f32::MAX, f32::min).into());
+        let worst: Vec<(f64, f64)> =
+            meter.bands.iter().map(|band| band.centre).zip(gains.iter().map(least)).collect();
         round += 1;
-        if gain >= problem.wng_floor || round == ROUNDS {
-            return Ok((filters, Weakest { wng_db: decibels(gain.into()), hertz }));
+        if !keeps_floor
+            || round == ROUNDS
+            || worst.iter().all(|(hertz, gain)| *gain >= problem.floor.at(*hertz))
+        {
+            return Ok((filters, worst));
         }
         let lacks = shortfalls(problem, &meter, &gains, round);
         basis.par_iter_mut().zip(lacks).enumerate().for_each(|(bin, (weights, lacks))| {
@@ -78,13 +80,13 @@ fn windowed(problem: &Problem, basis: &[BasisBin]) -> Result<FirMatrix, Invalid>
 fn shortfalls(problem: &Problem, meter: &Meter, gains: &[Vec<Reals>], round: usize) -> Vec<Vec<Reals>> {
     let mut lacks = vec![vec![[1.0f32; LANES]; problem.yaws.groups()]; problem.bins.count()];
     for (band, gains) in meter.bands.iter().zip(gains) {
-        let reach = Band::around(band.centre, &problem.bins).bins;
+        let (reach, floor) =
+            (Band::around(band.centre, &problem.bins).bins, problem.floor.ratio(band.centre));
         for lacks in lacks.iter_mut().take(reach.end + SPREAD).skip(reach.start.saturating_sub(SPREAD)) {
             for (lack, gain) in lacks.as_flattened_mut().iter_mut().zip(gains.as_flattened()) {
-                if *gain < problem.wng_floor {
-                    *lack = lack
-                        .max((MARGIN * problem.wng_floor / gain).powi(round.div_ceil(2) as i32))
-                        .min(LARGEST_STEP);
+                if *gain < floor {
+                    *lack =
+                        lack.max((MARGIN * floor / gain).powi(round.div_ceil(2) as i32)).min(LARGEST_STEP);
                 }
             }
         }
@@ -125,11 +127,11 @@ impl Meter {
     fn new(problem: &Problem) -> Self {
         let bins = problem.measuring_bins();
         let bands = Band::series(JUDGED, &bins);
+        let horizon = problem.pickup.vectors(&circle(STEPS), &bins, 1);
         let (first, end) = (bands[0].bins.start, bands[bands.len() - 1].bins.end);
         let chosen =
             std::iter::successors(Some(first), |bin| Some(bin + 1 + bin / 300)).take_while(|bin| *bin < end);
-        let probe =
-            |bin: usize| (bin, Horizon::new(&problem.horizon.at(bins.hertz(bin)), problem.microphones));
+        let probe = |bin: usize| (bin, Horizon::new(&horizon.at(bin), problem.microphones));
         let probes = chosen.collect::<Vec<_>>().into_par_iter().map(probe).collect();
         Self { bins, bands, probes }
     }

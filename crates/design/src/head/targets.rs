@@ -17,6 +17,7 @@ const RINGS: [f64; 9] = [5.0, 10.0, 16.0, 22.0, 30.0, 40.0, 52.0, 65.0, 80.0];
 const OFF_HORIZON: f64 = 400.0;
 
 /// A source in the room.
+#[derive(Clone, Copy)]
 struct Source {
     /// An index into [`elevations`].
     ring: usize,
@@ -51,7 +52,7 @@ impl Targets {
         let total = 2.0 * (0..RINGS.len()).map(importance).sum::<f64>();
         let mut sources: Vec<_> = (0..STEPS).map(|step| Source { ring: 0, step }).collect();
         let mut shares = vec![(horizon_share / STEPS as f64) as f32; STEPS];
-        for ring in 1..=2 * RINGS.len() {
+        for ring in (1..=2 * RINGS.len()).filter(|_| horizon_share < 1.0) {
             let share = importance((ring - 1) % RINGS.len()) / total;
             let count = (share * OFF_HORIZON).round().max(6.0) as usize;
             // Each ring starts at another azimuth, so that the sources do not line up.
@@ -62,13 +63,19 @@ impl Targets {
 
         let elevations = elevations();
         let direction = |index: usize| direction(elevations[index / STEPS], index % STEPS);
-        let table: Vec<_> = (0..elevations.len() * STEPS)
+        let table: Vec<_> = (0..if horizon_share < 1.0 { elevations.len() * STEPS } else { STEPS })
             .into_par_iter()
             .map(|index| hrtf.at(direction(index), bins))
             .collect();
         let smoothed = |spectrum: &Spectrum| smoothed_power(spectrum, bins);
         let smooth = table.par_iter().map(|ears| ears.each_ref().map(smoothed)).collect();
         Self { sources, shares, table, smooth }
+    }
+
+    /// Lists every source once for each measured set of steering vectors.
+    pub fn repeat(&mut self, sets: usize) {
+        self.sources = self.sources.repeat(sets);
+        self.shares = self.shares.repeat(sets).iter().map(|share| share / sets as f32).collect();
     }
 
     pub fn directions(&self) -> Vec<Direction> {

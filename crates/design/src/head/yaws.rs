@@ -16,6 +16,7 @@ pub(super) type BasisBin = Vec<Complex32>;
 
 pub(super) struct Yaws {
     microphones: usize,
+    angles: Vec<Angle>,
     /// Yaw by function.
     gains: DMatrix<f32>,
     /// Its pseudo-inverse.
@@ -23,13 +24,16 @@ pub(super) struct Yaws {
 }
 
 impl Yaws {
-    /// At least two yaws for each function, so that the fit sees what happens between them.
-    pub fn new(functions: &YawFunctions, microphones: usize) -> Self {
+    /// At least two yaws for each function, so that the fit sees what happens between them. `at_knots`
+    /// moves each yaw to the nearest step of the functions' table, so that a constraint holds exactly there.
+    pub fn new(functions: &YawFunctions, microphones: usize, at_knots: bool) -> Self {
         let count = if 4 * functions.count() <= STEPS { STEPS / 2 } else { STEPS };
-        let rows: Vec<f32> = (0..count).flat_map(|yaw| functions.gains(Angle::around(yaw, count))).collect();
+        let steps = if at_knots { count.min(functions.table().len() / functions.count()) } else { count };
+        let angles: Vec<Angle> = (0..count).map(|yaw| Angle::around(yaw * steps / count, steps)).collect();
+        let rows: Vec<f32> = angles.iter().flat_map(|yaw| functions.gains(*yaw)).collect();
         let gains = DMatrix::from_row_slice(count, functions.count(), &rows);
         let projection = gains.clone().cast::<f64>().pseudo_inverse(1e-6).expect("the tolerance is positive");
-        Self { microphones, gains, projection: projection.cast() }
+        Self { microphones, angles, gains, projection: projection.cast() }
     }
 
     fn count(&self) -> usize {
@@ -44,6 +48,11 @@ impl Yaws {
     pub fn ear_and_step(&self, group: usize, lane: usize) -> (usize, usize) {
         let problem = group * LANES + lane;
         (problem / self.count(), problem % self.count() * (STEPS / self.count()))
+    }
+
+    /// The ear and the yaw of each problem of each group.
+    pub fn problems(&self) -> Vec<(usize, Angle)> {
+        (0..2).flat_map(|ear| self.angles.iter().map(move |yaw| (ear, *yaw))).collect()
     }
 
     /// The basis whose mixtures come nearest to `weights`.

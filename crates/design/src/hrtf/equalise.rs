@@ -30,7 +30,8 @@ pub enum Equalisation {
     None,
 }
 
-pub(super) fn diffuse_field(hrtf: &mut Hrtf) {
+/// Returns the power that was taken out, from 0 Hz to half the rate.
+pub(super) fn diffuse_field(hrtf: &mut Hrtf) -> Vec<f64> {
     let bins = hrtf.working_bins();
     let (first, edge) = bass_range(hrtf, &bins);
     let equaliser = equaliser(hrtf, &bins, edge);
@@ -46,6 +47,7 @@ pub(super) fn diffuse_field(hrtf: &mut Hrtf) {
         }
         *response = Response::from_aligned(spectrum, response.delay, &bins);
     });
+    equaliser.iter().map(|gain| f64::from(gain.norm_sqr()).recip()).collect()
 }
 
 /// The bins between which the model of the bass gives way to the measurement. In the bass, aligned

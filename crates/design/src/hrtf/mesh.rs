@@ -46,6 +46,13 @@ impl Mesh {
         Self { triangles: triangles.collect() }
     }
 
+    /// Each pair of directions that a triangle's side joins, once, with the lower index first.
+    pub fn edges(&self) -> Vec<(usize, usize)> {
+        let sides = self.triangles.iter().flat_map(|([a, b, c], _)| [(*a, *b), (*b, *c), (*c, *a)]);
+        let unique: std::collections::BTreeSet<_> = sides.map(|(a, b)| (a.min(b), a.max(b))).collect();
+        unique.into_iter().collect()
+    }
+
     /// The directions around this one, with weights that are positive and sum to one.
     pub fn neighbours(&self, direction: Direction) -> Vec<(usize, f64)> {
         let mut best = ([0; 3], DVec3::NEG_INFINITY);

@@ -2,6 +2,7 @@
 
 mod equalise;
 mod mesh;
+mod reconcile;
 mod response;
 mod set;
 
@@ -26,6 +27,9 @@ const GAP_DEGREES: f64 = 30.0;
 /// Each ear's spectrum with its delay taken out, and that delay in samples.
 pub(crate) type Aligned = [(Spectrum, f64); 2];
 
+/// How far the arrivals of two neighbours may disagree, in seconds.
+const LARGEST_JUMP: f64 = 0.000_15;
+
 /// `count` directions spread evenly over the sphere: a Fibonacci lattice, from the top down.
 pub(crate) fn lattice(count: usize) -> Vec<Direction> {
     let golden_turn = Angle::from_degrees(180.0 * (3.0 - 5f64.sqrt()));
@@ -33,6 +37,11 @@ pub(crate) fn lattice(count: usize) -> Vec<Direction> {
     (0..count)
         .map(|n| Direction::new(golden_turn * n as f64, Angle::from_radians(height(n).asin())))
         .collect()
+}
+
+/// `count` directions at equal steps around the horizon, from the front to the left.
+pub(crate) fn circle(count: usize) -> Vec<Direction> {
+    (0..count).map(|step| Direction::new(Angle::around(step, count), Angle::ZERO)).collect()
 }
 
 /// Interpolates within triangles of measured directions. Arrival times are taken out first and
@@ -48,27 +57,55 @@ pub(crate) struct Hrtf {
     /// Each ear's delay as a linear function of the direction's vector, in samples. Only what is
     /// left over is interpolated, which keeps the time difference right across wide gaps.
     slopes: [DVec3; 2],
+    /// From 0 Hz to half the rate.
+    removed: Option<Vec<f64>>,
 }
 
 impl Hrtf {
     pub fn new(set: &HrirSet, rate: SampleRate, equalisation: Equalisation) -> Self {
+        let mut hrtf = Self::build(set, rate, true);
+        if equalisation == Equalisation::DiffuseField {
+            hrtf.removed = Some(equalise::diffuse_field(&mut hrtf));
+        }
+        hrtf
+    }
+
+    /// For two of an array's microphones. Their time and polarity stay as they are, to match the others.
+    pub fn of_microphones(set: &HrirSet, rate: SampleRate) -> Self {
+        Self::build(set, rate, false)
+    }
+
+    fn build(set: &HrirSet, rate: SampleRate, is_head: bool) -> Self {
         let mut seen = HashSet::new();
         let is_new = |hrir: &&Hrir| seen.insert((hrir.direction.vector() * 1e4).round().as_ivec3());
         let unique: Vec<&Hrir> = set.measurements().iter().filter(is_new).collect();
         let directions: Vec<Direction> = unique.iter().map(|hrir| hrir.direction).collect();
-        let mut responses = analyse(&unique, set.rate(), rate);
+        let (mut responses, is_inverted) = analyse(&unique, set.rate(), rate);
 
         let fits = [0, 1].map(|ear| fit_plane(&directions, responses.iter().map(|ears| ears[ear].delay)));
-        responses.as_flattened_mut().iter_mut().for_each(|one| one.delay -= (fits[0].w + fits[1].w) / 2.0);
-
+        for response in responses.as_flattened_mut().iter_mut().filter(|_| is_head) {
+            response.delay -= (fits[0].w + fits[1].w) / 2.0;
+            if is_inverted {
+                response.invert();
+            }
+        }
         let (mesh, slopes) = (Mesh::default(), fits.map(DVec4::truncate));
-        let mut hrtf = Self { rate, directions, responses, mesh, slopes };
+        let mut hrtf = Self { rate, directions, responses, mesh, slopes, removed: None };
         hrtf.fill_gaps();
         hrtf.mesh = Mesh::new(&hrtf.directions);
-        if equalisation == Equalisation::DiffuseField {
-            equalise::diffuse_field(&mut hrtf);
-        }
+        let edges: Vec<_> =
+            hrtf.mesh.edges().into_iter().filter(|(_, higher)| *higher < unique.len()).collect();
+        reconcile::reconcile(&mut hrtf.responses, &edges, rate.samples(LARGEST_JUMP).max(2));
         hrtf
+    }
+
+    /// The power at a frequency that diffuse-field equalisation took out, if there was any.
+    pub fn removed_power(&self, hertz: f64) -> Option<f64> {
+        let powers = self.removed.as_ref()?;
+        Some(
+            powers[((2.0 * hertz / self.rate.hertz() * (powers.len() - 1) as f64).round() as usize)
+                .min(powers.len() - 1)],
+        )
     }
 
     pub fn rate(&self) -> SampleRate {
@@ -141,12 +178,12 @@ impl Hrtf {
 
 /// Each measurement's spectra with their delays taken out, and those delays in samples.
 pub(crate) fn aligned_measurements(measurements: &[&Hrir], from: SampleRate, bins: &Bins) -> Vec<Aligned> {
-    let responses = analyse(measurements, from, bins.rate());
+    let (responses, _) = analyse(measurements, from, bins.rate());
     responses.par_iter().map(|ears| ears.each_ref().map(|ear| (ear.aligned(bins), ear.delay))).collect()
 }
 
-/// Finds each response's arrival, makes the polarity positive, and moves to the design's rate.
-fn analyse(measurements: &[&Hrir], from: SampleRate, to: SampleRate) -> Vec<[Response; 2]> {
+/// Finds each response's arrival and moves to the design's rate. Also tells whether most are inverted.
+fn analyse(measurements: &[&Hrir], from: SampleRate, to: SampleRate) -> (Vec<[Response; 2]>, bool) {
     let longest = measurements.iter().flat_map(|hrir| &hrir.taps).map(Vec::len).max().unwrap_or(0);
     let bins = Response::analysis_bins(from, longest);
     let (mut responses, peaks): (Vec<_>, Vec<_>) = (measurements.par_iter())
@@ -161,11 +198,8 @@ fn analyse(measurements: &[&Hrir], from: SampleRate, to: SampleRate) -> Vec<[Res
     let resampler = Resampler::new(from, to, taps, 0);
     responses.as_flattened_mut().par_iter_mut().for_each(|response| {
         response.resample(&resampler, taps, to.hertz() / from.hertz());
-        if inverted {
-            response.invert();
-        }
     });
-    responses
+    (responses, inverted)
 }
 
 /// The least-squares fit of `slope · vector + offset`, with the offset last. A slope that the

@@ -42,9 +42,7 @@ impl Response {
         let correlation = bins.response(spectrum.iter().zip(minimum).map(|(a, b)| a * b.conj()).collect());
         let size = |lag: usize| correlation[lag % correlation.len()].abs();
         let peak = (0..taps.len()).max_by(|a, b| size(*a).total_cmp(&size(*b))).unwrap_or(0);
-        let (before, top, after) = (size(peak + correlation.len() - 1), size(peak), size(peak + 1));
-        let offset = 0.5 * (after - before) / (2.0 * top - before - after).max(1e-9);
-        let arrival = peak as f64 + f64::from(offset.clamp(-0.5, 0.5));
+        let arrival = peak as f64 + vertex([size(peak + correlation.len() - 1), size(peak), size(peak + 1)]);
         (Self { taps, arrival, delay: delay + start as f64 + arrival }, correlation[peak])
     }
 
@@ -62,6 +60,30 @@ impl Response {
         spectrum
     }
 
+    /// By how many samples `other` is late when both are aligned, up to `reach`, and their correlation there.
+    pub fn lag_of(&self, other: &Self, reach: usize) -> (f64, f64) {
+        let around = |response: &Self, before: usize, length: usize| -> Vec<f32> {
+            let first = response.arrival.round() as isize - before as isize;
+            (first..first + length as isize)
+                .map(|tap| response.taps.get(tap as usize).copied().unwrap_or(0.0))
+                .collect()
+        };
+        let (own, others) =
+            (around(self, 2 * reach, 8 * reach), around(other, 3 * reach + 1, 10 * reach + 2));
+        let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+        let scale = (dot(&own, &own).sqrt() * dot(&others, &others).sqrt()).max(1e-30);
+        let sums: Vec<f32> = others.windows(own.len()).map(|part| dot(&own, part) / scale).collect();
+        let peak = (1..sums.len() - 1).max_by(|a, b| sums[*a].total_cmp(&sums[*b])).unwrap_or(1);
+        let rounding = |response: &Self| response.arrival.round() - response.arrival;
+        let lag = peak as f64 - (reach + 1) as f64 + vertex([sums[peak - 1], sums[peak], sums[peak + 1]]);
+        (lag + rounding(other) - rounding(self), sums[peak].max(0.0).into())
+    }
+
+    /// Counts the sound as arriving later. The response itself stays as it is.
+    pub fn move_arrival(&mut self, samples: f64) {
+        (self.arrival, self.delay) = (self.arrival + samples, self.delay + samples);
+    }
+
     pub fn len(&self) -> usize {
         self.taps.len()
     }
@@ -77,6 +99,11 @@ impl Response {
         self.arrival = resampler.delay() as f64 + self.arrival * ratio;
         self.delay *= ratio;
     }
+}
+
+/// Where the parabola through three samples peaks, counted from the middle one.
+fn vertex([before, top, after]: [f32; 3]) -> f64 {
+    (0.5 * (after - before) / (2.0 * top - before - after).max(1e-9)).clamp(-0.5, 0.5).into()
 }
 
 /// The weighted mean of aligned responses. Magnitudes are averaged on their own, because what is

@@ -131,3 +131,17 @@ fn silent_measurements_are_left_out_and_broken_ones_refused() {
     all[5].taps[0][7] = f32::NAN;
     assert!(HrirSet::new(RATE, all).unwrap_err().0.contains("Measurement 6"));
 }
+
+#[test]
+fn two_peaks_that_take_turns_at_being_the_larger_do_not_make_the_arrival_jump() {
+    let hrir = |(step, direction): (usize, Direction)| {
+        let mut taps = vec![0.0; 64];
+        (taps[20], taps[24]) = (1.0, if step % 2 == 0 { 0.8 } else { 1.25 });
+        Hrir { direction, taps: [taps.clone(), taps], delays: [0.0; 2] }
+    };
+    let set = HrirSet::new(RATE, ring(72, 0.0).into_iter().enumerate().map(hrir).collect()).unwrap();
+    let (hrtf, bins) = (Hrtf::new(&set, RATE, Equalisation::None), Bins::new(RATE, 256));
+    let [a, middle, b] =
+        [10.0, 12.5, 15.0].map(|azimuth| hrtf.at(Direction::from_degrees(azimuth, 0.0), &bins)[0][64]);
+    assert!((middle - (a + b) / 2.0).norm() < 0.1, "{middle} between {a} and {b}");
+}

@@ -3,15 +3,16 @@
 mod split;
 mod study;
 
-use pinna_engine::{Direction, FirMatrix, Grid, Invalid, PannerFilters, Product, SampleRate, require};
+use pinna_engine::{Direction, FirMatrix, Grid, Invalid, PannerFilters, Product, SampleRate, Table, require};
 use rayon::prelude::*;
 
 pub use study::DecompositionMeasures;
 
 use crate::decomposition::{Decomposition, Factors, Matrix, Responses, average, discretise};
-use crate::hrtf::{Hrtf, lattice};
+use crate::hrtf::{Hrtf, circle, lattice};
 use crate::measures::{CueErrors, Ears, time_difference};
 use crate::spectrum::Bins;
+use crate::survey::{self, AZIMUTHS, Survey, table};
 use crate::{Design, Equalisation, HrirSet, Progress};
 use split::Split;
 
@@ -145,12 +146,18 @@ pub(crate) fn design(brief: &PannerBrief, hrtf: &Hrtf, progress: &Progress) -> R
     let differences =
         directions.par_iter().map(|direction| difference(hrtf, &undelayed, *direction, &fine)).collect();
     let filters = PannerFilters::new(grid, gains, differences, bank)?;
-    let quality = errors(&filters, hrtf).figures();
-    Ok(Design { product: Product::Panner(filters), quality, warnings: Vec::new() })
+    let mut survey = survey(&filters, hrtf);
+    survey.tables.push(errors_by_count(brief, &splits[0].responses));
+    Ok(Design {
+        product: Product::Panner(filters),
+        quality: survey.figures,
+        tables: survey.tables,
+        warnings: Vec::new(),
+    })
 }
 
 /// Both ears' spectra for a direction.
-pub(crate) fn heard(filters: &PannerFilters, direction: Direction, bins: &Bins) -> Ears {
+fn heard(filters: &PannerFilters, direction: Direction, bins: &Bins) -> Ears {
     filters.at(direction).map(|(taps, seconds)| {
         let mut spectrum = bins.spectrum(&taps);
         bins.delay(&mut spectrum, seconds * bins.rate().hertz());
@@ -160,19 +167,41 @@ pub(crate) fn heard(filters: &PannerFilters, direction: Direction, bins: &Bins) 
 
 /// The delay that gives the finished filters the head's own time difference, from 200 to 1200 Hz.
 fn difference(hrtf: &Hrtf, undelayed: &PannerFilters, direction: Direction, bins: &Bins) -> f32 {
-    let [(left, left_delay), (right, right_delay)] = hrtf.aligned(direction, bins);
-    let arrivals = (left_delay - right_delay) / bins.rate().hertz();
-    let excess =
-        time_difference(&[left, right], bins) - time_difference(&heard(undelayed, direction, bins), bins);
-    (arrivals + excess.clamp(-TRUSTED, TRUSTED)).clamp(-0.0015, 0.0015) as f32
+    let [(_, left), (_, right)] = hrtf.aligned(direction, bins);
+    let arrivals = (left - right) / bins.rate().hertz();
+    let fitted = time_difference(&hrtf.at(direction, bins), bins)
+        - time_difference(&heard(undelayed, direction, bins), bins);
+    fitted.clamp(arrivals - TRUSTED, arrivals + TRUSTED).clamp(-0.0015, 0.0015) as f32
 }
 
 /// At directions that are not in the table, down to where heads are usually measured.
-fn errors(filters: &PannerFilters, hrtf: &Hrtf) -> CueErrors {
+fn survey(filters: &PannerFilters, hrtf: &Hrtf) -> Survey {
     let bins = Bins::new(hrtf.rate(), hrtf.rate().samples(0.08).next_power_of_two());
-    let directions =
-        lattice(250).into_par_iter().filter(|direction| direction.elevation().degrees() >= -40.0);
-    let (got, wanted): (Vec<Ears>, Vec<Ears>) =
-        directions.map(|direction| (heard(filters, direction, &bins), hrtf.at(direction, &bins))).unzip();
-    CueErrors::new(&got, &wanted, &bins)
+    let at = |directions: Vec<Direction>| -> (Vec<Ears>, Vec<Ears>) {
+        directions
+            .into_par_iter()
+            .map(|direction| (heard(filters, direction, &bins), hrtf.at(direction, &bins)))
+            .unzip()
+    };
+    let (got, wanted) =
+        at(lattice(250).into_iter().filter(|direction| direction.elevation().degrees() >= -40.0).collect());
+    let (errors, (got, wanted)) = (CueErrors::new(&got, &wanted, &bins), at(circle(AZIMUTHS)));
+    let mut survey = survey::horizon(&got, &wanted, &[0.0], &errors, &bins);
+    survey.figures.splice(0..0, errors.figures());
+    survey
+}
+
+/// The left ear's error in per cent, with other numbers of filters, on a sample of the directions.
+fn errors_by_count(brief: &PannerBrief, responses: &Responses) -> Table {
+    let sample = responses.subset(&(0..responses.directions.len()).step_by(11).collect::<Vec<_>>());
+    let counts: Vec<usize> = [1, 2, 3, 4, 5, 7, 9, 12, 16, 24, 32, 48, 64]
+        .into_iter()
+        .filter(|count| *count <= (2 * brief.filters).clamp(16, 64))
+        .collect();
+    // ICA only rotates the functions of PCA, and has its error.
+    let method = if brief.method == Decomposition::Ica { Decomposition::Pca } else { brief.method };
+    let row = |count: &usize| {
+        [*count as f64, 100.0 * sample.error(&sample.decompose(method, *count, brief.centred))]
+    };
+    table("errors_by_filters", &[counts.len(), 2], counts.par_iter().flat_map_iter(row).collect::<Vec<_>>())
 }

@@ -1,11 +1,11 @@
 //! The paper's comparison: the left ear on the horizon, with every bin and direction counting alike.
 
-use pinna_engine::{Angle, Direction, SampleRate};
+use pinna_engine::SampleRate;
 use rayon::prelude::*;
 
 use super::split::Split;
 use crate::decomposition::{Decomposition, Matrix, Responses, average, contrast, discretise};
-use crate::hrtf::Hrtf;
+use crate::hrtf::{Hrtf, circle};
 use crate::measures::mean;
 use crate::spectrum::Bins;
 use crate::{Equalisation, HrirSet};
@@ -33,8 +33,7 @@ pub struct DecompositionMeasures {
 impl DecompositionMeasures {
     /// Compares all methods on at least one head, with up to `filters` filters, and at least 3.
     pub fn compare(heads: &[HrirSet], filters: usize, centred: bool) -> Vec<Self> {
-        let directions: Vec<_> =
-            (0..72).map(|step| Direction::new(Angle::around(step, 72), Angle::ZERO)).collect();
+        let directions = circle(72);
         let (bins, filters) = (Bins::new(SampleRate::DEFAULT, 512), filters.clamp(3, 36));
         let left_ear = |ears: &HrirSet| {
             let [left, _] = Split::both_ears(

@@ -3,14 +3,8 @@
 use num_complex::Complex32;
 use pinna_engine::{FirMatrix, Invalid, SampleRate};
 
-use crate::Hrir;
-use crate::bands::smoothed_power;
-use crate::hrtf::aligned_measurements;
-use crate::measures::unit_gain;
+use crate::equaliser::{inverse, spectra};
 use crate::spectrum::{Bins, Spectrum, tapered_window};
-
-/// The equaliser's regularisation. It boosts by at most 1 / (2√this): 12 dB.
-const SOFTNESS: f32 = 1.0 / 64.0;
 
 /// What one loudspeaker needs to sound like the others.
 #[derive(Debug, Clone, Default)]
@@ -24,22 +18,11 @@ pub struct Correction {
 }
 
 impl Correction {
-    /// The minimum-phase inverse of the response's level in auditory bands. Where a loudspeaker has
-    /// next to no output, the inverse falls away too, which spares it.
     fn equaliser(&self, bins: &Bins) -> Spectrum {
         let Some((rate, taps)) = &self.response else {
             return vec![Complex32::ONE; bins.count()];
         };
-        let hrir = Hrir {
-            direction: pinna_engine::Direction::FRONT,
-            taps: [taps.clone(), taps.clone()],
-            delays: [0.0; 2],
-        };
-        let [(spectrum, _), _] = &aligned_measurements(&[&hrir], *rate, bins)[0];
-        let unit = unit_gain([spectrum], bins).powi(2);
-        let inverse =
-            |power: f32| ((1.0 + SOFTNESS) * (unit * power).sqrt() / (unit * power + SOFTNESS)).max(0.03);
-        bins.minimum_phase(&smoothed_power(spectrum, bins).into_iter().map(inverse).collect::<Vec<_>>())
+        inverse(&spectra(*rate, [taps.clone(), taps.clone()], bins)[0], 20.0..20_000.0, bins)
     }
 }
 

@@ -5,6 +5,7 @@ mod beam_measures;
 mod beamformers;
 mod correction;
 mod field;
+mod listening;
 mod quality;
 mod tables;
 
@@ -16,6 +17,7 @@ use pinna_engine::{
 pub use beam_measures::BeamMeasures;
 pub use beamformers::Beamformer;
 pub use correction::Correction;
+pub use listening::Listening;
 
 use crate::hrtf::Hrtf;
 use crate::{Design, Hrir, Progress, SPEED_OF_SOUND};
@@ -95,5 +97,5 @@ pub(crate) fn design(brief: &TransauralBrief, hrtf: &Hrtf, progress: &Progress) 
     let filters = TransauralFilters::new(parts)?;
     progress.reach(0.9)?;
     let quality = quality::measure(&filters);
-    Ok(Design { product: Product::Transaural(filters), quality, warnings: Vec::new() })
+    Ok(Design { product: Product::Transaural(filters), quality, tables: Vec::new(), warnings: Vec::new() })
 }

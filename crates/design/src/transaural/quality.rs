@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex32;
 use pinna_engine::{Angle, Figure, FirMatrix, Pose, Position, TransauralFilters};
 use rayon::prelude::*;
 
@@ -10,14 +10,14 @@ use super::beam_measures::rejection_db;
 use super::field::{Field, Weights};
 use crate::bands::{Band, decibels};
 use crate::measures::{Ears, figure, mean, standard_deviation};
-use crate::spectrum::{Bins, Spectrum};
+use crate::spectrum::{Bins, Spectrum, widen};
 
 /// In hertz: the thesis's band, and all that an array of small loudspeakers plays.
-pub(crate) const SPEECH: Range<f64> = 300.0..2500.0;
+pub(super) const SPEECH: Range<f64> = 300.0..2500.0;
 const WIDE: Range<f64> = 200.0..16_000.0;
 
 /// A matrix of filters as spectra, ordered by output and input.
-pub(crate) struct Spectra {
+pub(super) struct Spectra {
     inputs: usize,
     spectra: Vec<Spectrum>,
 }
@@ -46,16 +46,16 @@ impl Spectra {
 }
 
 /// The own ear's level over the other's in a band, as the mean of both inputs.
-pub(crate) fn separation_db(heard: &[Ears; 2], band: &Band) -> f64 {
+pub(super) fn separation_db(heard: &[Ears; 2], band: &Band) -> f64 {
     mean(heard.iter().map(|[own, other]| band.level(own) - band.level(other)))
 }
 
 /// A head that is 2 cm and 5° from where the tracker says.
-pub(crate) fn mistracked(pose: Pose) -> Pose {
+fn mistracked(pose: Pose) -> Pose {
     pose.plus(&Pose { position: 0.02 * Position::Y, ..Pose::from_yaw(Angle::from_degrees(5.0)) })
 }
 
-pub(crate) fn measuring_bins(filters: &TransauralFilters) -> Bins {
+pub(super) fn measuring_bins(filters: &TransauralFilters) -> Bins {
     Bins::new(
         filters.rate(),
         (2 * filters.parts().tuning.taps).max(filters.rate().samples(0.08)).next_power_of_two(),
@@ -81,8 +81,7 @@ pub(super) fn measure(filters: &TransauralFilters) -> Vec<Figure> {
         let (array, home) = (&filters.parts().array, filters.parts().array.mean_distance(Position::ZERO));
         let range = || bins.nearest(SPEECH.start)..bins.nearest(SPEECH.end);
         let radiated = range().map(|bin| {
-            let weights =
-                drive.column(0, bin).map(|gain| Complex64::new(gain.re.into(), gain.im.into()) * home);
+            let weights = drive.column(0, bin).map(|gain| widen(gain) * home);
             Field { array, hertz: bins.hertz(bin) }.radiated(&Weights::from_vec(weights.collect()))
         });
         let rejection =

@@ -27,7 +27,7 @@ pub fn sphere_head() -> MicrophoneArray {
 }
 
 pub fn brief(ears: &HrirSet, task: Task) -> Brief {
-    Brief { rate: RATE, ears: ears.clone(), equalisation: Equalisation::None, task }
+    Brief { rate: RATE, ears: ears.clone(), equalisation: Equalisation::None, headphones: None, task }
 }
 
 pub fn designed(ears: &HrirSet, task: Task) -> Design {

@@ -55,24 +55,30 @@ impl YawFunctions {
 /// The filters that turn a microphone array into two ears, at any yaw.
 #[derive(Debug, Clone, PartialEq)]
 pub struct HeadFilters {
-    array: MicrophoneArray,
+    array: Option<MicrophoneArray>,
     functions: YawFunctions,
     basis: FirMatrix,
+    pub(crate) headphones: Option<FirMatrix>,
 }
 
 impl HeadFilters {
     /// `basis` has an input for each microphone, and a left and a right output for each function.
-    pub fn new(array: MicrophoneArray, functions: YawFunctions, basis: FirMatrix) -> Result<Self, Invalid> {
+    pub fn new(
+        array: Option<MicrophoneArray>,
+        functions: YawFunctions,
+        basis: FirMatrix,
+    ) -> Result<Self, Invalid> {
         require!(
-            basis.inputs() == array.positions().len() && basis.outputs() == 2 * functions.count(),
+            array.as_ref().is_none_or(|array| array.positions().len() == basis.inputs())
+                && basis.outputs() == 2 * functions.count(),
             "The filters do not match the microphones and the spatial functions."
         );
-        Ok(Self { array, functions, basis })
+        Ok(Self { array, functions, basis, headphones: None })
     }
 
-    /// The array that the filters were designed for.
-    pub fn array(&self) -> &MicrophoneArray {
-        &self.array
+    /// The array that the filters were designed for, unless it was measured or they were imported.
+    pub fn array(&self) -> Option<&MicrophoneArray> {
+        self.array.as_ref()
     }
 
     /// The gain of each set of basis filters, by yaw.

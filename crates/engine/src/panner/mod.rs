@@ -49,6 +49,7 @@ pub struct PannerFilters {
     gains: Vec<f32>,
     differences: Vec<f32>,
     bank: FirMatrix,
+    pub(crate) headphones: Option<FirMatrix>,
 }
 
 impl PannerFilters {
@@ -62,7 +63,7 @@ impl PannerFilters {
                 && differences.iter().all(|seconds| seconds.abs() <= LARGEST_DIFFERENCE),
             "Its spatial functions do not match its filters. Design it again."
         );
-        Ok(Self { grid, gains, differences, bank })
+        Ok(Self { grid, gains, differences, bank, headphones: None })
     }
 
     /// The directions at which the functions are tabulated.

@@ -1,6 +1,7 @@
 //! Plays any product in blocks of any size.
 
 mod fixed;
+mod headphones;
 
 use fearless_simd::dispatch;
 
@@ -9,6 +10,7 @@ use crate::head::HeadStage;
 use crate::panner::PannerStage;
 use crate::{Controls, FirMatrix, HOP, Kernel, Product, SampleRate, TransauralFilters};
 use fixed::FixedStage;
+use headphones::Equalised;
 
 /// Input outside this range of magnitudes counts as silence. Below it lie the denormals, which are
 /// slow; above it, NaN, infinity and what would overflow to them.
@@ -63,10 +65,15 @@ impl Renderer {
 
     /// The same on a chosen kernel, for tests and benchmarks.
     pub fn with_kernel(product: &Product, rate: SampleRate, kernel: Kernel) -> Self {
+        let equaliser = product.headphones().map(|equaliser| equaliser.resampled(rate));
         match product {
-            Product::Head(filters) => Self::around(HeadStage::new(filters, rate, kernel), kernel),
+            Product::Head(filters) => {
+                Self::for_ears(HeadStage::new(filters, rate, kernel), equaliser, kernel)
+            }
             Product::Transaural(filters) => Self::around(filters.stage(rate, kernel), kernel),
-            Product::Panner(filters) => Self::around(PannerStage::new(filters, rate, kernel), kernel),
+            Product::Panner(filters) => {
+                Self::for_ears(PannerStage::new(filters, rate, kernel), equaliser, kernel)
+            }
         }
     }
 
@@ -80,6 +87,13 @@ impl Renderer {
     pub fn fixed(matrix: &FirMatrix) -> Self {
         let kernel = Kernel::best();
         Self::around(FixedStage::new(matrix, kernel), kernel)
+    }
+
+    fn for_ears(stage: impl Stage + 'static, equaliser: Option<FirMatrix>, kernel: Kernel) -> Self {
+        match equaliser {
+            Some(equaliser) => Self::around(Equalised::new(stage, &equaliser, kernel), kernel),
+            None => Self::around(stage, kernel),
+        }
     }
 
     fn around(stage: impl Stage + 'static, kernel: Kernel) -> Self {

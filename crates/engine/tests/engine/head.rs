@@ -11,7 +11,7 @@ fn head(microphones: usize, basis: Vec<f32>) -> Product {
     let triangles = (0..36 * 36).map(|n| f32::from(n / 36 == n % 36)).collect();
     let (array, functions) = (MicrophoneArray::new(places, None), YawFunctions::new(36, triangles));
     let basis = FirMatrix::new(RATE, microphones, 72, 0, basis);
-    Product::Head(HeadFilters::new(array.unwrap(), functions.unwrap(), basis.unwrap()).unwrap())
+    Product::Head(HeadFilters::new(Some(array.unwrap()), functions.unwrap(), basis.unwrap()).unwrap())
 }
 
 /// One tap from the first microphone: 2 + cos(yaw) to the left ear, 2 + sin(yaw) to the right.
@@ -119,4 +119,26 @@ fn a_reset_forgets_the_input_and_the_yaw() {
     renderer.reset();
     let fresh = play(&mut Renderer::new(&product, RATE), &input, &[50], |_| yaw(-95.0));
     assert_eq!(play(&mut renderer, &input, &[50], |_| yaw(-95.0)), fresh);
+}
+
+#[test]
+fn the_headphone_equaliser_filters_each_ear_and_switches_without_a_click() {
+    let (plain, input) = (head(2, vec![0.5; 144]), [tone(1000.0, 6000)]);
+    let equalised = plain
+        .clone()
+        .with_headphones(FirMatrix::new(RATE, 1, 2, 0, vec![0.0, 2.0, -1.0, 0.0]).unwrap())
+        .unwrap();
+    let switched = |n: usize| {
+        let mut controls = Controls::default();
+        controls.headphones = n < 2500;
+        controls
+    };
+    let [got, dry] =
+        [&equalised, &plain].map(|product| play(&mut Renderer::new(product, RATE), &input, &[64], switched));
+    assert!(
+        (1..2500)
+            .all(|n| (got[0][n] - 2.0 * dry[0][n - 1]).abs() < 1e-5 && (got[1][n] + dry[1][n]).abs() < 1e-5)
+    );
+    assert!((3500..6000).all(|n| (got[0][n] - dry[0][n]).abs() < 1e-5));
+    assert!(splatter_db(&got[1][700..]) < -45.0);
 }

@@ -1,6 +1,6 @@
 //! The preset format. `docs/presets.md` describes it.
 
-use pinna_engine::{About, Figure, Invalid, Preset, Product, SampleRate, require};
+use pinna_engine::{About, Figure, FirMatrix, Invalid, Preset, Product, SampleRate, Table, require};
 use serde::{Deserialize, Serialize};
 
 use super::{head, panner, transaural};
@@ -17,6 +17,7 @@ struct Description {
     settings: Settings,
     credit: String,
     quality: Vec<(String, f64)>,
+    tables: Vec<String>,
     recipe: String,
 }
 
@@ -33,10 +34,21 @@ enum Settings {
 pub fn encode(Preset { about, product }: &Preset) -> Vec<u8> {
     let mut tensors = Tensors::default();
     let settings = match product {
-        Product::Head(filters) => Settings::Head(head::put(filters, &mut tensors)),
+        Product::Head(filters) => Settings::Head(head::put(
+            filters,
+            about.figure("min_wng_db").is_none_or(|gain| gain < -20.0),
+            &mut tensors,
+        )),
         Product::Transaural(filters) => Settings::Transaural(transaural::put(filters, &mut tensors)),
         Product::Panner(filters) => Settings::Panner(panner::put(filters, &mut tensors)),
     };
+    if let Some(equaliser) = product.headphones() {
+        tensors.put_f32("headphones", &[2, equaliser.taps()], equaliser.samples());
+    }
+    for Table { key, shape, values } in &about.tables {
+        let put = if values.len() > 1000 { Tensors::put_halved } else { Tensors::put_f32 };
+        put(&mut tensors, &format!("tables.{key}"), shape, values);
+    }
     let measured = about.quality.iter().filter(|figure| figure.value.is_finite());
     let description = Description {
         version: VERSION,
@@ -45,6 +57,7 @@ pub fn encode(Preset { about, product }: &Preset) -> Vec<u8> {
         settings,
         credit: about.credit.clone(),
         quality: measured.map(|figure| (figure.key.clone(), figure.value)).collect(),
+        tables: about.tables.iter().map(|table| table.key.clone()).collect(),
         recipe: about.recipe.clone(),
     };
     tensors.encode(serde_json::to_string(&description).expect("the description has only text keys"))
@@ -62,15 +75,24 @@ pub fn decode(bytes: &[u8]) -> Result<Preset, Invalid> {
         version <= VERSION.into(),
         "It has format version {version}, and this Pinna reads up to {VERSION}. Update Pinna."
     );
-    let Description { name, sample_rate, settings, credit, quality, recipe, .. } =
+    let Description { name, sample_rate, settings, credit, quality, tables, recipe, .. } =
         serde_json::from_value(description).map_err(unreadable)?;
 
     let rate = SampleRate::new(sample_rate)?;
-    let product = match settings {
+    let mut product = match settings {
         Settings::Head(settings) => Product::Head(head::get(&tensors, rate, settings)?),
         Settings::Transaural(settings) => Product::Transaural(transaural::get(&tensors, rate, settings)?),
         Settings::Panner(settings) => Product::Panner(panner::get(&tensors, rate, settings)?),
     };
+    if tensors.has("headphones") {
+        let ([ears, _], samples) = tensors.f32("headphones")?;
+        product = product.with_headphones(FirMatrix::new(rate, 1, ears, 0, samples)?)?;
+    }
+    require!(tables.len() <= 64, "It lists too many tables. Design it again.");
+    let table = |key: String| {
+        tensors.shaped(&format!("tables.{key}")).map(|(shape, values)| Table { key, shape, values })
+    };
+    let tables = tables.into_iter().map(table).collect::<Result<_, _>>()?;
     let quality = quality.into_iter().map(|(key, value)| Figure { key, value }).collect();
-    Ok(Preset { about: About { name, recipe, credit, quality }, product })
+    Ok(Preset { about: About { name, recipe, credit, quality, tables }, product })
 }

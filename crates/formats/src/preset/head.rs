@@ -9,23 +9,33 @@ use crate::tensors::{Tensors, misshapen};
 pub(super) struct Settings {
     delay: usize,
     sphere_radius: Option<f64>,
+    directivity: f64,
 }
 
-pub(super) fn put(head: &HeadFilters, tensors: &mut Tensors) -> Settings {
+/// `is_fragile` filters cancel each other so finely that half precision would be heard.
+pub(super) fn put(head: &HeadFilters, is_fragile: bool, tensors: &mut Tensors) -> Settings {
     let (basis, functions) = (head.basis(), head.functions());
     let count = functions.count();
-    tensors.put_positions("microphones", head.array().positions());
+    head.array().inspect(|array| tensors.put_positions("microphones", array.positions()));
     tensors.put_f32("gains", &[functions.table().len() / count, count], functions.table());
-    tensors.put_halved("filters", &[count, 2, basis.inputs(), basis.taps()], basis.samples());
-    Settings { delay: basis.delay(), sphere_radius: head.array().sphere_radius() }
+    let put = if is_fragile { Tensors::put_f32 } else { Tensors::put_halved };
+    put(tensors, "filters", &[count, 2, basis.inputs(), basis.taps()], basis.samples());
+    Settings {
+        delay: basis.delay(),
+        sphere_radius: head.array().and_then(MicrophoneArray::sphere_radius),
+        directivity: head.array().map_or(0.0, MicrophoneArray::directivity),
+    }
 }
 
 pub(super) fn get(
     tensors: &Tensors,
     rate: SampleRate,
-    Settings { delay, sphere_radius }: Settings,
+    Settings { delay, sphere_radius, directivity }: Settings,
 ) -> Result<HeadFilters, Invalid> {
-    let array = MicrophoneArray::new(tensors.positions("microphones")?, sphere_radius)?;
+    let array = || {
+        MicrophoneArray::new(tensors.positions("microphones")?, sphere_radius)?.with_directivity(directivity)
+    };
+    let array = tensors.has("microphones").then(array).transpose()?;
     let ([_, count], gains) = tensors.f32("gains")?;
     let ([sets, 2, inputs, _], samples) = tensors.f32("filters")? else {
         return Err(misshapen("filters"));

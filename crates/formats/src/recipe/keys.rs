@@ -15,10 +15,34 @@ pub(super) struct Keys<Array = IgnoredAny, Fit = IgnoredAny, Decomposition = Ign
     pub hrtf: Hrtf,
     #[serde(default)]
     pub array: Array,
+    pub headphones: Option<Headphones>,
     #[serde(default)]
     pub fit: Fit,
     #[serde(default)]
     pub decomposition: Decomposition,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Headphones {
+    pub file: Names,
+}
+
+/// One file, or a list of them.
+#[derive(Debug, Deserialize)]
+#[serde(untagged, expecting = "a file's name in quotes, or a list of such names")]
+pub(super) enum Names {
+    One(String),
+    Many(Vec<String>),
+}
+
+impl Names {
+    pub fn all(&self) -> &[String] {
+        match self {
+            Self::One(name) => std::slice::from_ref(name),
+            Self::Many(names) => names,
+        }
+    }
 }
 
 /// A table that a kind does not use.

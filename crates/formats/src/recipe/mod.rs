@@ -3,6 +3,7 @@
 mod head;
 mod keys;
 mod panner;
+mod starter;
 mod syntax;
 mod transaural;
 
@@ -10,15 +11,15 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use pinna_design::{Brief, Equalisation, Progress, Task};
+use pinna_design::{Brief, Equalisation, Headphones, Progress, Task};
 use pinna_engine::{About, Position, Preset, SampleRate};
 use pinna_presets::Geometry;
 use serde::de::DeserializeOwned;
 
-use crate::error::suggest;
 use crate::head::Head;
-use crate::{Error, InFile, Result, geometry, text};
+use crate::{Error, InFile, Result, geometry, measured, text};
 use keys::{Equalise, Keys, Kind};
+pub use starter::starter;
 
 /// A recipe of a known kind. Its tables and the files that it names are checked by [`Recipe::design`].
 #[derive(Debug)]
@@ -31,7 +32,7 @@ pub struct Recipe {
 /// The positions that `[array] geometry` names.
 struct Layout {
     positions: Vec<Position>,
-    sphere_radius: Option<f64>,
+    built_in: Option<&'static Geometry>,
     /// The file to blame for them.
     file: PathBuf,
 }
@@ -75,10 +76,18 @@ impl Recipe {
             Kind::Panner => Task::Panner(panner::brief(self, rate)?),
         };
         let (Head { ears, credit }, equalisation) = self.head()?;
-        let design =
-            pinna_design::design(&Brief { rate, ears, equalisation, task }, progress).in_file(&self.path)?;
+        let brief = Brief { rate, ears, equalisation, headphones: self.headphones()?, task };
+        let mut design = pinna_design::design(&brief, progress).in_file(&self.path)?;
+        if brief.headphones.is_some() && self.keys.hrtf.file.is_none() {
+            design.warnings.push(
+                "The built-in head is already equalised, so a headphone response that was measured on an ear will \
+                 sound dull. Name the same listener's head under [hrtf]."
+                    .to_owned(),
+            );
+        }
         let name = self.keys.name.as_deref().unwrap_or(name).to_owned();
-        let about = About { name, recipe: self.text.clone(), credit, quality: design.quality };
+        let about =
+            About { name, recipe: self.text.clone(), credit, quality: design.quality, tables: design.tables };
         Ok((Preset { about, product: design.product }, design.warnings))
     }
 
@@ -99,24 +108,31 @@ impl Recipe {
     }
 
     /// The geometry from a file or from `built_in`, whose first entry is the default.
-    fn layout(&self, name: Option<&str>, built_in: &[Geometry]) -> Result<Layout> {
+    fn layout(&self, name: Option<&str>, built_in: &'static [Geometry]) -> Result<Layout> {
         let name = name.unwrap_or(built_in[0].name);
-        if let Some(known) = built_in.iter().find(|known| known.name.eq_ignore_ascii_case(name)) {
-            let positions = geometry::parse(known.table).in_file(name)?;
-            return Ok(Layout { positions, sphere_radius: known.sphere_radius, file: self.path.clone() });
-        }
         let file = self.beside(name);
-        if !file.exists() && file.extension().is_none() {
-            let hint = suggest(name, built_in.iter().map(|known| known.name));
-            return Err(
-                self.error(format!("The geometry `{name}` is neither a file nor a built-in array. {hint}"))
-            );
+        let found = geometry::find(Path::new(name), &file, built_in);
+        let (positions, built_in) =
+            found.map_err(|error| if file.extension().is_none() { self.error(error) } else { error })?;
+        Ok(Layout { positions, built_in, file: if built_in.is_some() { self.path.clone() } else { file } })
+    }
+
+    fn headphones(&self) -> Result<Option<Headphones>> {
+        let mut all: Option<Headphones> = None;
+        for file in
+            self.keys.headphones.iter().flat_map(|table| table.file.all()).map(|name| self.beside(name))
+        {
+            let found = measured::headphones(&file)?;
+            let all = all.get_or_insert(Headphones { rate: found.rate, placements: Vec::new() });
+            if found.rate != all.rate {
+                return Err(Error::new(
+                    file,
+                    format!("It is at {}, and the first at {}. Export all alike.", found.rate, all.rate),
+                ));
+            }
+            all.placements.extend(found.placements);
         }
-        Ok(Layout {
-            positions: geometry::parse(&text::read(&file, 1)?).in_file(&file)?,
-            sphere_radius: None,
-            file,
-        })
+        Ok(all)
     }
 
     /// A path as the recipe gives it: relative to the recipe.

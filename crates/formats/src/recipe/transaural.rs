@@ -6,7 +6,7 @@ use pinna_presets::LOUDSPEAKER_ARRAYS;
 use serde::Deserialize;
 
 use super::Recipe;
-use super::keys::{Keys, Unused};
+use super::keys::{Keys, Names, Unused};
 use crate::audio::read_responses;
 use crate::{Error, InFile, Result, sofa};
 
@@ -14,8 +14,7 @@ use crate::{Error, InFile, Result, sofa};
 #[serde(deny_unknown_fields)]
 struct Array {
     geometry: Option<String>,
-    #[serde(default)]
-    measured: Vec<String>,
+    measured: Option<Names>,
     equalise: Option<String>,
     trim_db: Option<Vec<f64>>,
     delay_ms: Option<Vec<f64>>,
@@ -61,6 +60,9 @@ pub(super) fn brief(recipe: &Recipe, rate: SampleRate) -> Result<TransauralBrief
         Method::EnergyDifference => Some(Beamformer::EnergyDifference { darkness }),
         Method::Mvdr => Some(Beamformer::Mvdr { energy }),
     };
+    if recipe.keys.headphones.is_some() {
+        return Err(recipe.error("Transaural plays over loudspeakers. Remove [headphones]."));
+    }
     let mut brief = loudspeakers(recipe, &array, beamformer, rate)?;
     let tuning = &mut brief.tuning;
     recipe.set(&mut tuning.taps, "taps", taps, 256..=rate.samples(0.5))?;
@@ -85,7 +87,7 @@ fn loudspeakers(
     beamformer: Option<Beamformer>,
     rate: SampleRate,
 ) -> Result<TransauralBrief> {
-    let (positions, file, measured) = match &keys.measured[..] {
+    let (positions, file, measured) = match keys.measured.as_ref().map_or(&[][..], Names::all) {
         [] => {
             let layout = recipe.layout(keys.geometry.as_deref(), LOUDSPEAKER_ARRAYS)?;
             (layout.positions, layout.file, None)

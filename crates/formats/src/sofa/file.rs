@@ -101,6 +101,13 @@ impl Sofa {
         Ok(variable)
     }
 
+    /// The error for a convention that cannot serve.
+    pub fn refusal(&self, purpose: &str, remedy: &str) -> Invalid {
+        let convention: String = self.attribute("SOFAConventions").chars().take(60).collect();
+        let convention = if convention.is_empty() { "not stated" } else { &convention };
+        Invalid(format!("Its convention is {convention}, and its data are not {purpose}. Use {remedy}."))
+    }
+
     pub fn rate(&self) -> Result<SampleRate, Invalid> {
         SampleRate::new(self.numbers("Data.SamplingRate")?.values[0].round() as u32)
     }

@@ -1,46 +1,70 @@
-//! Measured heads from SOFA files.
+//! Measured heads, arrays and headphones from SOFA files.
 
 mod file;
 mod loudspeakers;
+mod responses;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use pinna_design::{Hrir, HrirSet};
+use pinna_design::{ArrayResponses, Headphones, Hrir, HrirSet};
 use pinna_engine::{Direction, Invalid, Position, require};
 
 use crate::head::Head;
 use file::Sofa;
 pub(crate) use loudspeakers::read_loudspeakers;
+use responses::Responses;
 
 pub(crate) fn read_head(path: &Path) -> crate::Result<Head> {
     Sofa::with(path, |sofa| Ok(Head { ears: ears(sofa)?, credit: credit(sofa, path) }))
 }
 
 fn ears(sofa: &Sofa) -> Result<HrirSet, Invalid> {
-    let convention = sofa.attribute("SOFAConventions");
-    let refusal = format!(
-        "Its convention is {}, which does not hold a head's two ears by direction. Use a SimpleFreeFieldHRIR file.",
-        if convention.is_empty() { "not stated" } else { &convention }
-    );
-    require!(!convention.contains("Headphone") && sofa.has("Data.IR"), "{refusal}");
-    let responses = sofa.samples("Data.IR")?;
-    let ([count, receivers, taps] | [count, receivers, taps, 1]) = responses.shape[..] else {
-        return Err(Invalid(refusal));
-    };
+    let (purpose, remedy) =
+        ("a head's two ears by direction", "a SimpleFreeFieldHRIR or SimpleFreeFieldHRTF file");
+    if ["Headphone", "Directivity"].iter().any(|word| sofa.attribute("SOFAConventions").contains(word)) {
+        return Err(sofa.refusal(purpose, remedy));
+    }
+    let responses = Responses::read(sofa, purpose, remedy)?;
     require!(
-        receivers == 2,
-        "It has {receivers} receivers, but a head has two ears. Use a SimpleFreeFieldHRIR file."
+        responses.receivers == 2,
+        "It has {} receivers, but a head has two ears. Use {remedy}; a microphone array goes under [array] as measured.",
+        responses.receivers
     );
-    let rate = sofa.rate()?;
-    let delays = if sofa.has("Data.Delay") { Some(sofa.rows("Data.Delay", count, 2)?) } else { None };
-
-    let measurements = one_distance(&sofa.sources(count)?).into_iter().map(|(index, direction)| {
-        let (left, right) = responses.row(index, 2 * taps).split_at(taps);
-        let delays = delays.as_ref().map_or([0.0; 2], |delays| [0, 1].map(|ear| delays.row(index, 2)[ear]));
-        Hrir { direction, taps: [left.to_vec(), right.to_vec()], delays }
+    let measurements = one_distance(&sofa.sources(responses.count)?).into_iter().map(|(index, direction)| {
+        let [(left, left_delay), (right, right_delay)] = [0, 1].map(|ear| responses.get(index, ear));
+        Hrir { direction, taps: [left, right], delays: [left_delay, right_delay] }
     });
-    HrirSet::new(rate, measurements.collect())
+    HrirSet::new(responses.rate, measurements.collect())
+}
+
+pub(crate) fn read_array(path: &Path) -> crate::Result<ArrayResponses> {
+    Sofa::with(path, |sofa| {
+        let responses = Responses::read(
+            sofa,
+            "each microphone's response by direction",
+            "a GeneralFIR file with a receiver for each microphone",
+        )?;
+        let all =
+            |index: usize| (0..responses.receivers).map(|receiver| responses.get(index, receiver)).collect();
+        let measurements = one_distance(&sofa.sources(responses.count)?)
+            .into_iter()
+            .map(|(index, direction)| (direction, all(index)));
+        Ok(ArrayResponses { rate: responses.rate, measurements: measurements.collect() })
+    })
+}
+
+pub(crate) fn read_headphones(path: &Path) -> crate::Result<Headphones> {
+    Sofa::with(path, |sofa| {
+        let (purpose, remedy) =
+            ("a headphone's response at two ears", "a SimpleHeadphoneIR file or a WAV file");
+        let responses = Responses::read(sofa, purpose, remedy)?;
+        if responses.receivers != 2 || sofa.attribute("SOFAConventions").contains("FreeField") {
+            return Err(sofa.refusal(purpose, remedy));
+        }
+        let placements = (0..responses.count).map(|index| [0, 1].map(|ear| responses.get(index, ear).0));
+        Ok(Headphones { rate: responses.rate, placements: placements.collect() })
+    })
 }
 
 /// Of a direction that was measured at several distances, keeps the farthest: Pinna models plane

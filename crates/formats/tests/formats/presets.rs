@@ -16,15 +16,21 @@ fn small() -> Preset {
     let basis =
         FirMatrix::new(SampleRate::DEFAULT, 2, 2, 1, (0..12).map(|n| (n - 5) as f32 / 65_536.0).collect());
     let head =
-        HeadFilters::new(array, YawFunctions::new(1, vec![1.0, 0.5]).unwrap(), basis.unwrap()).unwrap();
+        HeadFilters::new(Some(array), YawFunctions::new(1, vec![1.0, 0.5]).unwrap(), basis.unwrap()).unwrap();
     let quality = vec![Figure { key: "level_db".to_owned(), value: 0.97 }];
     let about = About {
         name: "<b>\"Jürgen\"\n".to_owned(),
         recipe: "kind = \"head\"".to_owned(),
         credit: "me".to_owned(),
         quality,
+        tables: vec![Table { key: "wng_db".to_owned(), shape: vec![2], values: vec![1.5, -3.0] }],
     };
-    Preset { about, product: Product::Head(head) }
+    Preset {
+        about,
+        product: Product::Head(head)
+            .with_headphones(FirMatrix::new(SampleRate::DEFAULT, 1, 2, 0, vec![0.5, 2.0]).unwrap())
+            .unwrap(),
+    }
 }
 
 #[test]
@@ -79,8 +85,8 @@ fn each_factory_preset_is_what_its_recipe_designs() {
         let (fresh, warnings) = recipe.design(factory.name, &Progress::default()).unwrap();
         assert_eq!(warnings, [""; 0]);
         assert_eq!(
-            About { quality: vec![], ..stored.about.clone() },
-            About { quality: vec![], ..fresh.about.clone() }
+            About { quality: vec![], tables: vec![], ..stored.about.clone() },
+            About { quality: vec![], tables: vec![], ..fresh.about.clone() }
         );
         for Figure { key, value } in &fresh.about.quality {
             let kept = stored.about.figure(key).unwrap();

@@ -25,7 +25,14 @@ fn a_recipe_from_windows_and_a_geometry_in_angles_give_the_same_array() {
     ] {
         let Product::Head(head) = design(recipe, geometry).unwrap().product else { panic!("not a head") };
         let wanted = [0.05 * Position::Y, 0.02 * Position::Z];
-        assert!(head.array().positions().iter().zip(wanted).all(|(got, wanted)| got.distance(wanted) < 1e-9));
+        assert!(
+            head.array()
+                .unwrap()
+                .positions()
+                .iter()
+                .zip(wanted)
+                .all(|(got, wanted)| got.distance(wanted) < 1e-9)
+        );
     }
 }
 
@@ -47,6 +54,10 @@ fn a_bad_recipe_is_refused_with_the_file_the_cause_and_the_remedy() {
         ("kind = 'transaural'\n[decomposition]\nfilters = 3", &["Line 3", "does not use"]),
         ("kind = 'transaural'\n[array]\ntrim_db = [1, 2]", &["2 values", "16 channels"]),
         ("kind = 'transaural'\n[fit]\nband_hz = [500, 300]", &["upper edge"]),
+        ("kind = 'head'\n[fit]\nlook = 3", &["no use for look"]),
+        ("kind = 'head'\n[fit]\nmin_wng_db = 'high'", &["Line 3", "pairs of hertz"]),
+        ("kind = 'head'\n[array]\nexclude = [25]", &["exclude is 25", "1 to 24"]),
+        ("kind = 'transaural'\nheadphones.file = 'a.wav'", &["Remove [headphones]"]),
         ("kind = 'head'\n[array]\nsphere_radius = 0.042", &["Microphone 1", "not on a sphere"]),
     ] {
         assert_says(design(recipe, "").unwrap_err(), &[&["recipe.toml: "], parts].concat());

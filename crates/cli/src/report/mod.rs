@@ -1,0 +1,59 @@
+//! `pinna report`
+
+mod ears;
+mod loudspeakers;
+mod page;
+mod plot;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use pinna_engine::Preset;
+use pinna_formats::{describe, preset, write_file};
+use serde_json::{Map, Value, json};
+
+use crate::args;
+use crate::terminal::say;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Preset files, or names of factory presets; several are compared
+    #[arg(required = true, num_args = 1..=plot::COLOURS.len())]
+    presets: Vec<PathBuf>,
+    /// The HTML page to write
+    #[arg(short, long, required_unless_present = "json")]
+    output: Option<PathBuf>,
+    /// Print the figures as JSON: an object for one preset, and a list of them for several
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let presets: Vec<Preset> =
+        args.presets.iter().map(|name| preset::open(name)).collect::<Result<_, _>>()?;
+    if let Some(output) = &args.output {
+        args::keep_inputs(output, &args.presets)?;
+        write_file(output, page::write(&presets)?.as_bytes())?;
+        if !args.json {
+            say(format_args!("Wrote {}. Open it in a browser.", output.display()));
+        }
+    }
+    if args.json {
+        let mut all: Vec<Value> = presets.iter().map(figures).collect();
+        say(format_args!("{:#}", if all.len() == 1 { all.remove(0) } else { all.into() }));
+    }
+    Ok(())
+}
+
+fn figures(preset: &Preset) -> Value {
+    let Preset { about, product } = preset;
+    let mut object: Map<String, Value> =
+        about.quality.iter().map(|figure| (figure.key.clone(), figure.value.into())).collect();
+    object.extend([
+        ("name".to_owned(), json!(about.name)),
+        ("kind".to_owned(), json!(format!("{:?}", product.kind()).to_lowercase())),
+        ("sample_rate".to_owned(), json!(product.rate().get())),
+        ("verdict".to_owned(), json!(describe::verdict(preset))),
+    ]);
+    object.into()
+}

@@ -1,0 +1,84 @@
+//! The report's HTML. Every text from a preset passes through [`escape`] here, and none enters a plot.
+
+use anyhow::Result;
+use html_escape::encode_safe as escape;
+use pinna_engine::{Preset, Product};
+use pinna_formats::describe;
+
+use super::plot::{COLOURS, Plot, css};
+use super::{ears, loudspeakers};
+
+pub fn write(presets: &[Preset]) -> Result<String> {
+    let names: Vec<_> = presets.iter().map(|preset| escape(&preset.about.name)).collect();
+    let mut page = format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <title>{} · Pinna report</title>\n<style>\n{}</style>\n<main>\n<h1>Pinna report</h1>\n\
+         <p class=\"note\">Everything here is simulated, in the free field, on the finished filters.</p>\n",
+        names.join(", "),
+        include_str!("style.css")
+    );
+    for ((preset, name), colour) in presets.iter().zip(&names).zip(COLOURS) {
+        let (kind, headline, verdict) =
+            (preset.product.kind(), describe::headline(&preset.product), describe::verdict(preset));
+        page += &format!(
+            "<div class=\"verdict\" style=\"border-left: 6px solid {}\"><b>{name}</b> \
+             <span class=\"note\">{kind}: {headline}</span><p>{verdict}</p></div>\n",
+            css(colour)
+        );
+    }
+    page += &facts(presets);
+    if presets.len() > 1 {
+        page +=
+            &section("Side by side", &[ears::compared(presets)?, loudspeakers::compared(presets)?].concat());
+    }
+    for (preset, name) in presets.iter().zip(&names) {
+        let plots = match &preset.product {
+            Product::Transaural(filters) => loudspeakers::plots(filters)?,
+            _ => ears::plots(preset)?,
+        };
+        page += &section(name, &plots);
+        let (credit, recipe) = (escape(&preset.about.credit), escape(&preset.about.recipe));
+        page += &format!(
+            "<details><summary>Ears and recipe</summary><p>{credit}</p><pre>{recipe}</pre></details>\n"
+        );
+    }
+    Ok(page + "</main>\n</html>\n")
+}
+
+fn facts(presets: &[Preset]) -> String {
+    let all: Vec<_> = presets.iter().map(describe::facts).collect();
+    let mut labels: Vec<&str> = Vec::new();
+    for (label, _) in all.iter().flatten() {
+        if !labels.contains(label) {
+            labels.push(label);
+        }
+    }
+    let header: String =
+        presets.iter().map(|preset| format!("<th>{}</th>", escape(&preset.about.name))).collect();
+    let row = |label: &&str| {
+        let cell = |facts: &Vec<(&str, String)>| {
+            format!("<td>{}</td>", facts.iter().find(|fact| fact.0 == *label).map_or("", |fact| &fact.1))
+        };
+        format!("<tr><th>{label}</th>{}</tr>\n", all.iter().map(cell).collect::<String>())
+    };
+    format!("<table>\n<tr><th></th>{header}</tr>\n{}</table>\n", labels.iter().map(row).collect::<String>())
+}
+
+/// `heading` is HTML already.
+fn section(heading: &str, plots: &[Plot]) -> String {
+    let figure = |Plot { title, note, legend, svg }: &Plot| {
+        let entry = |(name, colour): &(String, _)| {
+            format!("<span><i style=\"background: {}\"></i>{}</span>", css(*colour), escape(name))
+        };
+        let legend: String = legend.iter().map(entry).collect();
+        format!(
+            "<figure><figcaption><b>{title}</b><p>{note}</p></figcaption>{svg}<div class=\"legend\">{legend}</div></figure>\n"
+        )
+    };
+    format!(
+        "<h2>{heading}</h2>\n<div class=\"plots\">\n{}</div>\n",
+        plots.iter().map(figure).collect::<String>()
+    )
+}

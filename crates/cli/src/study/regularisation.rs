@@ -1,0 +1,36 @@
+//! `pinna study regularisation`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use pinna_design::RegularisationMeasures;
+use pinna_formats::geometry;
+use pinna_formats::head::Head;
+
+use crate::terminal::say;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The ears, as a SOFA file [default: the built-in head]
+    #[arg(long, value_name = "SOFA")]
+    hrtf: Option<PathBuf>,
+    /// The microphones: a table, or the name of a built-in geometry
+    #[arg(long, default_value = "golomb-24")]
+    array: PathBuf,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let head = args.hrtf.as_deref().map_or_else(Head::built_in, Head::read)?;
+    let measured = RegularisationMeasures::compare(&head.ears, &geometry::microphones(&args.array)?)?;
+    let header = ["to 20 kHz", "disturbed", "5 to 18 kHz", "disturbed"].map(str::to_owned).to_vec();
+    let rows = measured
+        .errors
+        .iter()
+        .map(|(name, errors)| ((*name).to_owned(), errors.map(|error| format!("{error:.2}")).to_vec()));
+    super::table([("mean synthesis error, dB".to_owned(), header)].into_iter().chain(rows));
+    let [full, half] = measured.feasible_to.map(|hertz| hertz / 1000.0);
+    say(format_args!(
+        "\nThe constrained fit is feasible up to {full:.1} kHz at full size, and {half:.1} kHz at half size."
+    ));
+    Ok(())
+}

@@ -1,0 +1,160 @@
+//! Table I of Rasumow and others, "Regularization Approaches for Synthesizing HRTF Directivity
+//! Patterns", and the limits of the constrained fit. As there: the left ear, 44.1 kHz, 512 points.
+
+use num_complex::{Complex32, Complex64};
+use pinna_engine::{Angle, Invalid, MicrophoneArray, Product, SampleRate};
+use rayon::prelude::*;
+
+use super::smoothed::Smoothed;
+use super::{Task, constrained, regularised};
+use crate::bands::{Band, decibels};
+use crate::head::pickup::Pickup;
+use crate::hrtf::Hrtf;
+use crate::lanes::LANES;
+use crate::measures::{gaussian, mean};
+use crate::spectrum::{Bins, narrow};
+use crate::{Constraint, Equalisation, HeadBrief, HrirSet, Microphones, Progress};
+
+const REALISATIONS: u64 = 100;
+/// Sets of steering vectors in the joint fit, and how far each microphone drifts between them: 0.1 dB.
+const SETS: usize = 4;
+const DRIFT: f64 = 0.0116;
+
+/// The results of the papers' comparisons on one head and array.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct RegularisationMeasures {
+    /// For each method, its name and its mean synthesis error in decibels: up to 20 kHz, the same with
+    /// disturbed steering vectors, from 5 to 18 kHz, and the same disturbed.
+    pub errors: Vec<(&'static str, [f64; 4])>,
+    /// Up to which frequency the constrained fit meets its constraints at both ears: with the array
+    /// as it is, and at half its size.
+    pub feasible_to: [f64; 2],
+}
+
+impl RegularisationMeasures {
+    /// Runs the comparisons.
+    pub fn compare(ears: &HrirSet, array: &MicrophoneArray) -> Result<Self, Invalid> {
+        let rate = SampleRate::new(44_100)?;
+        let (hrtf, bins) = (Hrtf::new(ears, rate, Equalisation::DiffuseField), Bins::new(rate, 512));
+        let usual = HeadBrief::new(Microphones::Modelled(array.clone()), rate);
+        let pickup = Pickup::new(&usual.microphones, &[], rate)?;
+        let brief = usual.clone().with_paper(Constraint::None);
+        let paper = brief.paper.expect("it was just set");
+        let wanted = Smoothed::new(&hrtf, &bins, paper);
+        let task = |constraint| {
+            Task::new(
+                crate::PaperFit { constraint, ..paper },
+                &brief.min_wng_db,
+                &pickup,
+                vec![(0, Angle::ZERO); LANES],
+                &wanted,
+            )
+        };
+        let plain = task(Constraint::None);
+
+        let mut errors = Vec::new();
+        for (name, task) in [
+            ("least-squares", task(Constraint::None)),
+            ("joint, 4 drifted sets", drifted(task(Constraint::None))),
+            ("loading", task(Constraint::Loading(None))),
+            ("wng-direction", task(Constraint::Direction(Angle::ZERO))),
+            ("wng-mean", task(Constraint::Mean)),
+            ("wng-bands", task(Constraint::Bands)),
+        ] {
+            let first =
+                |groups: &crate::head::yaws::Weights| groups[0].iter().map(|weight| weight.get(0)).collect();
+            errors.push((
+                name,
+                synthesis_errors(
+                    &plain,
+                    &regularised::fit(&task, &|_| Ok(()))?.iter().map(first).collect::<Vec<_>>(),
+                ),
+            ));
+        }
+        let brief = HeadBrief { min_wng_db: brief.min_wng_db.clone(), ..usual };
+        if let Product::Head(filters) = crate::head::design(&brief, &hrtf, &Progress::default())?.product {
+            let spectra: Vec<_> = filters
+                .at(Angle::ZERO)
+                .chunks(brief.taps)
+                .take(plain.microphones)
+                .map(|taps| bins.spectrum(taps))
+                .collect();
+            let weights: Vec<Vec<_>> =
+                (0..bins.count()).map(|bin| spectra.iter().map(|spectrum| spectrum[bin]).collect()).collect();
+            errors.push(("magnitude (the default)", synthesis_errors(&plain, &weights)));
+        }
+        let halved = MicrophoneArray::new(
+            array.positions().iter().map(|place| 0.5 * *place).collect(),
+            array.sphere_radius().map(|radius| 0.5 * radius),
+        )?;
+        Ok(Self {
+            errors,
+            feasible_to: [
+                feasible_to(array, &wanted)?,
+                feasible_to(&halved.with_directivity(array.directivity())?, &wanted)?,
+            ],
+        })
+    }
+}
+
+/// The paper measured its array on four days. These sets stand in for that.
+fn drifted(mut task: Task<'_>) -> Task<'_> {
+    let (mut random, microphones) = (fastrand::Rng::with_seed(2), task.microphones);
+    let factors: Vec<Complex32> =
+        (0..SETS * microphones).map(|_| narrow(1.0 + DRIFT * gaussian(&mut random))).collect();
+    for rows in &mut task.steering {
+        *rows = factors
+            .chunks(microphones)
+            .flat_map(|set| rows.iter().zip(set.iter().cycle()).map(|(value, factor)| value * factor))
+            .collect();
+    }
+    task
+}
+
+/// Equations 27, 29 and 30, averaged over centres that lie half an auditory band apart.
+fn synthesis_errors(task: &Task<'_>, weights: &[Vec<Complex32>]) -> [f64; 4] {
+    let spread = (1.0 - 10f64.powf(-0.005)).sqrt();
+    let at_bin = |bin: usize, spread: f64, runs: u64| {
+        let (mut random, weights) = (fastrand::Rng::with_seed(bin as u64), &weights[bin]);
+        // Independent disturbances of all microphones add up to one, as large as the weights.
+        let noise = spread * weights.iter().map(|weight| f64::from(weight.norm_sqr())).sum::<f64>().sqrt();
+        let errors = task.steering[bin].chunks(weights.len()).enumerate().map(|(row, steering)| {
+            let heard: Complex64 = steering
+                .iter()
+                .zip(weights)
+                .map(|(a, b)| crate::spectrum::widen(*a) * crate::spectrum::widen(*b))
+                .sum();
+            let goal = f64::from(task.goal(0, row, bin).norm_sqr());
+            mean((0..runs).map(|_| decibels((heard + noise * gaussian(&mut random)).norm_sqr() / goal).abs()))
+        });
+        mean(errors) as f32
+    };
+    let [clean, disturbed] = [(0.0, 1), (spread, REALISATIONS)].map(|(spread, runs)| {
+        (0..task.bins.count()).into_par_iter().map(|bin| at_bin(bin, spread, runs)).collect::<Vec<_>>()
+    });
+    let over = |errors: &[f32], range| {
+        mean(Band::series(range, task.bins).iter().map(|band| band.mean(|bin| errors[bin])))
+    };
+    [
+        over(&clean, 86.0..20_000.0),
+        over(&disturbed, 86.0..20_000.0),
+        over(&clean, 5000.0..18_000.0),
+        over(&disturbed, 5000.0..18_000.0),
+    ]
+}
+
+fn feasible_to(array: &MicrophoneArray, wanted: &Smoothed) -> Result<f64, Invalid> {
+    let (rate, limits) = (wanted.bins.rate(), [-1.5, 0.5]);
+    let brief =
+        HeadBrief::new(Microphones::Modelled(array.clone()), rate).with_paper(Constraint::Distortion(limits));
+    let (pickup, problems) =
+        (Pickup::new(&brief.microphones, &[], rate)?, [(0, Angle::ZERO), (1, Angle::ZERO)].repeat(LANES / 2));
+    let task = Task::new(brief.paper.expect("it was just set"), &brief.min_wng_db, &pickup, problems, wanted);
+    let met = constrained::fit(&task, limits, &|_| Ok(()))?
+        .iter()
+        .skip(1)
+        .take_while(|(_, met)| !met.contains(&false))
+        .count();
+    Ok(wanted.bins.hertz(met))
+}

@@ -1,0 +1,74 @@
+//! Measurements of an array or of headphones, from a SOFA file or from sound files.
+
+use std::path::{Path, PathBuf};
+
+use pinna_design::{ArrayResponses, Headphones};
+use pinna_engine::Direction;
+
+use crate::audio::{is_sound_file, read_responses, sound_files};
+use crate::table::{Quantity, Table};
+use crate::{Error, InFile, Result, sofa, text};
+
+/// The table of directions in a folder of impulse responses.
+const DIRECTIONS: &str = "directions.csv";
+
+/// From a SOFA file, from a folder with a table of directions, or from such a table itself.
+pub(crate) fn array(path: &Path) -> Result<ArrayResponses> {
+    let is_table = path
+        .extension()
+        .is_some_and(|ending| ["csv", "txt", "tsv"].iter().any(|known| ending.eq_ignore_ascii_case(known)));
+    let (folder, listing) = match path.parent() {
+        _ if path.is_dir() => (path, path.join(DIRECTIONS)),
+        Some(folder) if is_table => (folder, path.to_owned()),
+        _ => return sofa::read_array(path),
+    };
+    let table = Table::parse(&text::read(&listing, 10)?, &[&["azimuth"]], "file,azimuth,elevation")
+        .in_file(&listing)?;
+    let angle = |name: &str| table.column(name, Quantity::Angle).in_file(&listing);
+    let (azimuths, elevations) = (angle("azimuth")?, angle("elevation")?);
+    let files: Vec<PathBuf> = match table.words("file") {
+        Some(names) => names.iter().map(|name| folder.join(name.replace('\\', "/"))).collect(),
+        None => sound_files(folder)?,
+    };
+    if files.len() != azimuths.len() {
+        let problem =
+            format!("It has {} rows for {} sound files. Add a column `file`.", azimuths.len(), files.len());
+        return Err(Error::new(listing, problem));
+    }
+    let (rate, first) = read_responses(&files[0])?;
+    let measurement = |((file, azimuth), elevation): ((&PathBuf, f64), f64)| match read_responses(file)? {
+        (found, channels) if found == rate && channels.len() == first.len() => Ok((
+            Direction::from_degrees(azimuth, elevation),
+            channels.into_iter().map(|taps| (taps, 0.0)).collect(),
+        )),
+        _ => Err(Error::new(
+            file,
+            format!(
+                "It does not have {} channels at {rate}, as the first file does. Export all alike.",
+                first.len()
+            ),
+        )),
+    };
+    Ok(ArrayResponses {
+        rate,
+        measurements: files.iter().zip(azimuths).zip(elevations).map(measurement).collect::<Result<_>>()?,
+    })
+}
+
+/// A sound file has one channel for both ears, or a left and a right one for each placement.
+pub(crate) fn headphones(path: &Path) -> Result<Headphones> {
+    if !is_sound_file(path) {
+        return sofa::read_headphones(path);
+    }
+    let (rate, channels) = read_responses(path)?;
+    if channels.len() > 1 && channels.len() % 2 == 1 {
+        return Err(Error::new(
+            path,
+            "It has an odd number of channels. Give a left and a right one for each placement.",
+        ));
+    }
+    Ok(Headphones {
+        rate,
+        placements: channels.chunks(2).map(|pair| [pair[0].clone(), pair[pair.len() - 1].clone()]).collect(),
+    })
+}

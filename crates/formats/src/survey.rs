@@ -1,0 +1,73 @@
+//! A preset's tables of what the ears should hear and do hear, checked for reading.
+
+use pinna_engine::About;
+
+/// Levels in decibels around the horizon. Azimuths are equal steps from the head's front to its left.
+#[derive(Debug, Clone, Copy)]
+pub struct Survey<'a> {
+    bands: &'a [f32],
+    yaws: &'a [f32],
+    wanted: &'a [f32],
+    heard: &'a [f32],
+    times: [&'a [f32]; 2],
+}
+
+impl<'a> Survey<'a> {
+    /// If the preset has these tables and they fit each other.
+    pub fn of(about: &'a About) -> Option<Self> {
+        let (([band_count], bands), ([yaw_count], yaws)) =
+            (about.table("bands_hz")?, about.table("yaws_deg")?);
+        let (([azimuths], wanted_times), (time_shape, heard_times)) =
+            (about.table("wanted_itd_us")?, about.table("heard_itd_us")?);
+        let ((wanted_shape, wanted), (heard_shape, heard)) =
+            (about.table("wanted_db")?, about.table("heard_db")?);
+        let fits = (wanted_shape, heard_shape, time_shape)
+            == ([azimuths, band_count, 2], [yaw_count, azimuths, band_count, 2], [yaw_count, azimuths])
+            && bands.is_sorted()
+            && [bands, yaws, wanted, heard, wanted_times, heard_times]
+                .iter()
+                .all(|values| values.iter().all(|value| value.abs() < 1e5));
+        fits.then_some(Self { bands, yaws, wanted, heard, times: [wanted_times, heard_times] })
+    }
+
+    /// The centres of the auditory bands, in hertz.
+    pub fn bands(&self) -> &'a [f32] {
+        self.bands
+    }
+
+    /// The yaws at which the filters were measured, in degrees. The first faces the front.
+    pub fn yaws(&self) -> &'a [f32] {
+        self.yaws
+    }
+
+    /// The number of azimuths.
+    pub fn azimuths(&self) -> usize {
+        self.times[0].len()
+    }
+
+    /// The first band at or above a frequency, or the last.
+    pub fn nearest_band(&self, hertz: f32) -> usize {
+        self.bands.partition_point(|centre| *centre < 0.97 * hertz).min(self.bands.len() - 1)
+    }
+
+    /// The head's own levels at the left and the right ear.
+    pub fn wanted(&self, azimuth: usize, band: usize) -> [f64; 2] {
+        self.wanted.as_chunks().0[azimuth * self.bands.len() + band].map(f64::from)
+    }
+
+    /// The filters' levels.
+    pub fn heard(&self, yaw: usize, azimuth: usize, band: usize) -> [f64; 2] {
+        self.heard.as_chunks().0[(yaw * self.azimuths() + azimuth) * self.bands.len() + band].map(f64::from)
+    }
+
+    /// Heard less wanted.
+    pub fn error(&self, yaw: usize, azimuth: usize, band: usize) -> [f64; 2] {
+        let (heard, wanted) = (self.heard(yaw, azimuth, band), self.wanted(azimuth, band));
+        [heard[0] - wanted[0], heard[1] - wanted[1]]
+    }
+
+    /// By how many microseconds the left ear is later: wanted, and heard at the first yaw.
+    pub fn times(&self, azimuth: usize) -> [f64; 2] {
+        self.times.map(|times| times[azimuth].into())
+    }
+}
