@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 use pinna_engine::{Angle, Kind, Pose};
 
+use crate::meters::Meters;
 use crate::preset_slot::PresetSlot;
 use crate::tracking::Tracking;
 
@@ -22,6 +23,7 @@ pub struct Common {
     pub preset: PresetSlot,
     #[persist = "tracking"]
     pub tracking: Tracking,
+    pub meters: Meters,
 }
 
 impl Common {
@@ -33,6 +35,7 @@ impl Common {
             recentre: BoolParam::new("Recentre", false),
             preset: PresetSlot::new(kind),
             tracking: Tracking::default(),
+            meters: Meters::default(),
         }
     }
 }
@@ -71,15 +74,17 @@ pub fn linear(
     unit: &'static str,
     digits: usize,
 ) -> FloatParam {
-    let parse = move |text: &str| {
-        let number =
-            text.trim_end_matches(|c: char| !c.is_ascii_digit()).replace(',', ".").replace('\u{2212}', "-");
-        number.trim().parse().ok().filter(|value: &f32| value.is_finite())
-    };
     FloatParam::new(name, default, FloatRange::Linear { min, max })
         .with_unit(unit)
         .with_value_to_string(formatters::v2s_f32_rounded(digits))
-        .with_string_to_value(Arc::new(parse))
+        .with_string_to_value(Arc::new(typed))
+}
+
+/// A number as it is typed: with or without its unit, and with a decimal point or comma.
+pub fn typed(text: &str) -> Option<f32> {
+    let number =
+        text.trim_end_matches(|c: char| !c.is_ascii_digit()).replace(',', ".").replace('\u{2212}', "-");
+    number.trim().parse().ok().filter(|value: &f32| value.is_finite())
 }
 
 /// An angle between ±`limit` degrees.

@@ -2,15 +2,16 @@
 
 use std::path::Path;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use nice_plug::params::persist::PersistentField;
 use nice_plug::prelude::nice_error;
-use pinna_engine::{Kind, Preset, Renderer, SampleRate};
+use pinna_engine::{Kind, SampleRate};
 use pinna_formats::preset::Source;
 use pinna_formats::{Error, InFile, state};
 use serde_json::Value;
 
+use crate::library::Loaded;
 use crate::player::{Inbox, Outbox, Voice, mailbox};
 
 pub struct PresetSlot {
@@ -22,11 +23,10 @@ pub struct PresetSlot {
 }
 
 struct Inner {
-    /// What the host saves. A state that could not be read stays here, so that saving the project
-    /// does not destroy it.
-    saved: Value,
     /// The last good preset. The default is decoded only when it is needed, so that scans are quick.
-    preset: Option<Preset>,
+    loaded: Option<Arc<Loaded>>,
+    /// A state that could not be read, and why. It is saved again, so that saving the project does not destroy it.
+    unreadable: Option<(Value, Error)>,
     link: Option<Link>,
 }
 
@@ -40,8 +40,7 @@ struct Link {
 
 impl PresetSlot {
     pub fn new(kind: Kind) -> Self {
-        let saved = state::encode(&Source::default_for(kind));
-        let inner = Mutex::new(Inner { saved, preset: None, link: None });
+        let inner = Mutex::new(Inner { loaded: None, unreadable: None, link: None });
         Self { kind, inner, latency: AtomicU32::new(0), tail: AtomicU32::new(0) }
     }
 
@@ -53,29 +52,39 @@ impl PresetSlot {
         self.tail.load(Relaxed)
     }
 
-    fn voice(&self, preset: &Preset, link: &Link, least_latency: u32) -> Voice {
-        let voice =
-            Voice::new(Renderer::new(&preset.product, link.rate), least_latency as usize, link.through);
+    fn voice(&self, loaded: &Loaded, link: &Link, least_latency: u32) -> Voice {
+        let voice = Voice::new(loaded.renderer(link.rate), least_latency as usize, link.through);
         self.latency.store(voice.latency() as u32, Relaxed);
         self.tail.store(voice.tail() as u32, Relaxed);
         voice
     }
 
     fn lock(&self) -> MutexGuard<'_, Inner> {
-        self.inner.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::lock(&self.inner)
+    }
+
+    /// The preset that plays.
+    pub fn current(&self) -> Result<Arc<Loaded>, Error> {
+        self.loaded(&mut self.lock())
+    }
+
+    fn loaded(&self, inner: &mut Inner) -> Result<Arc<Loaded>, Error> {
+        let default = || Loaded::get(Source::default_for(self.kind), Path::new("the default preset"));
+        let loaded = inner.loaded.take().map_or_else(default, Ok)?;
+        Ok(inner.loaded.insert(loaded).clone())
+    }
+
+    /// Why the project's own preset is not the one that plays.
+    pub fn problem(&self) -> Option<Error> {
+        self.lock().unreadable.as_ref().map(|(_, error)| error.clone())
     }
 
     /// The current preset, ready to play, and the inbox at which later ones will arrive.
     pub fn connect(&self, rate: SampleRate, through: usize) -> Result<(Voice, Inbox), Error> {
-        let mut inner = self.lock();
-        let preset = match inner.preset.take() {
-            Some(preset) => preset,
-            None => Source::default_for(self.kind).load(Path::new("the default preset"))?,
-        };
-        let (outbox, inbox) = mailbox();
+        let (mut inner, (outbox, inbox)) = (self.lock(), mailbox());
         let link = Link { rate, through, outbox };
-        let voice = self.voice(&preset, &link, 0);
-        (inner.preset, inner.link) = (Some(preset), Some(link));
+        let voice = self.voice(&*self.loaded(&mut inner)?, &link, 0);
+        inner.link = Some(link);
         Ok((voice, inbox))
     }
 
@@ -83,40 +92,40 @@ impl PresetSlot {
         self.lock().link = None;
     }
 
-    fn decode(&self, saved: &Value) -> Result<Preset, Error> {
-        let name = Path::new("the preset in the saved state");
-        let preset = state::decode(saved).in_file(name)?.load(name)?;
-        match preset.product.kind() {
-            kind if kind == self.kind => Ok(preset),
-            kind => Err(Error::new(name, format!("It is for {kind}. Load one for {}.", self.kind))),
+    /// Prepares a preset on the calling thread, so that it is in place when this returns. On failure
+    /// the old one plays on. `name` is what an error calls it.
+    pub fn load(&self, source: Source, name: &Path) -> Result<(), Error> {
+        let loaded = Loaded::get(source, name)?;
+        let kind = loaded.preset.product.kind();
+        if kind != self.kind {
+            return Err(Error::new(name, format!("It is for {kind}. Load one for {}.", self.kind)));
         }
+        let inner = &mut *self.lock();
+        let is_new = !inner.loaded.as_ref().is_some_and(|old| Arc::ptr_eq(old, &loaded));
+        if let Some(link) = inner.link.as_mut().filter(|_| is_new) {
+            // While the plugin runs, a shorter latency is padded, so the host need not be told.
+            let voice = self.voice(&loaded, link, self.latency());
+            link.outbox.send(voice);
+        }
+        (inner.loaded, inner.unreadable) = (Some(loaded), None);
+        Ok(())
     }
 }
 
 impl PersistentField<'_, Value> for PresetSlot {
-    /// Prepares the preset on the host's calling thread, so that it is in place when this returns.
     fn set(&self, saved: Value) {
-        let mut inner = self.lock();
-        if inner.saved == saved {
-            return;
+        let name = Path::new("the preset in the saved state");
+        if let Err(error) = state::decode(&saved).in_file(name).and_then(|source| self.load(source, name)) {
+            nice_error!("{} keeps playing its last good preset. {error}", self.kind);
+            self.lock().unreadable = Some((saved, error));
         }
-        match self.decode(&saved) {
-            Ok(preset) => {
-                if let Some(link) = &mut inner.link {
-                    // While the plugin runs, a shorter latency is padded, so the host need not be told.
-                    let voice = self.voice(&preset, link, self.latency());
-                    link.outbox.send(voice);
-                }
-                inner.preset = Some(preset);
-            }
-            Err(error) => {
-                nice_error!("{} keeps playing its last good preset. {error}", self.kind);
-            }
-        }
-        inner.saved = saved;
     }
 
     fn map<F: Fn(&Value) -> R, R>(&self, read: F) -> R {
-        read(&self.lock().saved)
+        match &*self.lock() {
+            Inner { unreadable: Some((saved, _)), .. } => read(saved),
+            Inner { loaded: Some(loaded), .. } => read(&state::encode(&loaded.source)),
+            _ => read(&state::encode(&Source::default_for(self.kind))),
+        }
     }
 }

@@ -4,18 +4,22 @@ use std::any::Any;
 use std::cell::Cell;
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Weak};
 
 use nice_plug::prelude::*;
+use nice_plug_egui::EguiEditor;
 use pinna_engine::{Controls, Kind, SampleRate};
 use pinna_formats::state::vst3_class_id;
 
+use crate::editor::{self, View, Window};
 use crate::params::{Common, factor};
 use crate::player::{CHUNK, Player, Settings};
 use crate::ports;
 
 /// What differs between the products: their parameters, names and ports.
-pub trait Face: Params + Default {
+#[allow(missing_docs, reason = "the names say it")]
+pub trait Face: Params + Default + View {
     const KIND: Kind;
     const NAME: &'static str;
     const CLAP_ID: &'static str;
@@ -38,12 +42,18 @@ pub trait Format: Send + 'static {
 pub struct Clap;
 /// The VST3 format.
 pub struct Vst3;
+/// The standalone program, which has the layouts of VST3.
+pub struct Live;
 
 impl Format for Clap {
     const IS_CLAP: bool = true;
 }
 
 impl Format for Vst3 {
+    const IS_CLAP: bool = false;
+}
+
+impl Format for Live {
     const IS_CLAP: bool = false;
 }
 
@@ -89,12 +99,16 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
         if F::IS_CLAP { P::CLAP_LAYOUTS } else { P::VST3_LAYOUTS };
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = ();
+    type Editor = EguiEditor<Window<P>>;
     type SysExMessage = ();
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        editor::create(self.params.clone())
     }
 
     /// The host is told of the latency here, on its main thread, and only if that has changed.
@@ -116,6 +130,9 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
             return false;
         };
         context.set_latency_samples(voice.latency() as u32);
+        let meters = &self.params.common().meters;
+        meters.inputs.channels.store(inputs, Relaxed);
+        meters.outputs.channels.store(outputs, Relaxed);
         self.main_inputs = ports::width(layout.main_input_channels);
         self.player = Some(Player::new(voice, inbox, rate, inputs, outputs));
         true
@@ -152,7 +169,9 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
                 let main_inputs = main.as_slice_immutable().iter().take(self.main_inputs);
                 let inputs = main_inputs.chain(aux.inputs.iter().flat_map(Buffer::as_slice_immutable));
                 let inputs = inputs.map(|channel| channel.get(part.clone()).unwrap_or_default());
+                common.meters.measure(&common.meters.inputs, inputs.clone());
                 let results = player.process(&self.settings, part.len(), inputs);
+                common.meters.measure(&common.meters.outputs, results.iter().map(Vec::as_slice));
                 let mut results = results.iter();
                 let mut fill = |port: &mut Buffer| {
                     for (output, result) in port.as_slice().iter_mut().zip(&mut results) {

@@ -1,7 +1,7 @@
 //! A plugin's head tracking: a tracker whose settings are saved with the project.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 
 use nice_plug::params::persist::PersistentField;
 use nice_plug::prelude::nice_error;
@@ -9,6 +9,8 @@ use pinna_engine::Controls;
 use pinna_formats::state;
 use pinna_tracking::{Settings, Tracker};
 use serde_json::Value;
+
+use crate::lock;
 
 #[derive(Default)]
 pub struct Tracking {
@@ -23,7 +25,7 @@ pub struct Tracking {
 
 impl Tracking {
     pub fn configure(&self, settings: Settings) {
-        *self.unreadable.lock().unwrap_or_else(PoisonError::into_inner) = None;
+        *lock(&self.unreadable) = None;
         self.tracker.configure(settings);
     }
 
@@ -50,13 +52,13 @@ impl PersistentField<'_, Value> for Tracking {
             Ok(settings) => self.configure(settings),
             Err(error) => {
                 nice_error!("The saved tracking settings are not used. {error}");
-                *self.unreadable.lock().unwrap_or_else(PoisonError::into_inner) = Some(saved);
+                *lock(&self.unreadable) = Some(saved);
             }
         }
     }
 
     fn map<F: Fn(&Value) -> R, R>(&self, read: F) -> R {
-        let kept = self.unreadable.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let kept = lock(&self.unreadable).clone();
         read(&kept.unwrap_or_else(|| state::encode_tracking(&self.tracker.settings())))
     }
 }

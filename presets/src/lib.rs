@@ -5,6 +5,8 @@
 pub struct Factory {
     /// The name that commands and saved projects use. A released name never changes its sound.
     pub name: &'static str,
+    /// The product that it is for, as a recipe names it.
+    pub kind: &'static str,
     /// The recipe that it was designed from.
     pub recipe: &'static str,
     /// The preset file.
@@ -12,18 +14,22 @@ pub struct Factory {
 }
 
 macro_rules! factory {
-    ($($name:literal),+) => {
-        &[$(Factory {
+    ($($kind:literal: $($name:literal),+;)+) => {
+        &[$($(Factory {
+kind: $kind,
             name: $name,
             recipe: include_str!(concat!("../", $name, ".toml")),
             bytes: include_bytes!(concat!("../", $name, ".pinna")),
-        }),+]
+        }),+),+]
     };
 }
 
 /// Every factory preset.
-pub static FACTORY: &[Factory] =
-    factory!["golomb-24", "em32", "zylia-zm1", "arc-16", "line-16", "stereo-pair", "kemar-16"];
+pub static FACTORY: &[Factory] = factory![
+    "head": "golomb-24", "em32", "zylia-zm1";
+    "transaural": "arc-16", "line-16", "stereo-pair";
+    "panner": "kemar-16";
+];
 
 /// An array that a recipe can name.
 #[derive(Debug)]

@@ -6,7 +6,7 @@
 //! - It cannot report a latency that a restored preset has raised, or a tail before the first block.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
@@ -14,8 +14,8 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
 use super::forward::forward;
-use crate::ports;
 use crate::shell::{Face, Shell, Vst3, params_of_new_shell};
+use crate::{lock, ports};
 
 pub(super) struct Proxy<P: Face> {
     pub(super) wrapper: Wrapper<Shell<P, Vst3>>,
@@ -116,7 +116,7 @@ impl<P: Face> IComponentTrait for Proxy<P> {
         let latency = preset.latency();
         // SAFETY: the wrapper has the same contract.
         let result = unsafe { IComponentTrait::setState(&self.wrapper, state) };
-        let handler = self.handler.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let handler = lock(&self.handler).clone();
         if let Some(handler) = handler.filter(|_| preset.latency() != latency) {
             // SAFETY: we hold a reference to the handler, and hosts set state on their main thread.
             unsafe { handler.restartComponent(RestartFlags_::kLatencyChanged) };
@@ -144,8 +144,7 @@ impl<P: Face> IEditControllerTrait for Proxy<P> {
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
         // SAFETY: the host passes null or a live handler, and the wrapper has the same contract.
         unsafe {
-            *self.handler.lock().unwrap_or_else(PoisonError::into_inner) =
-                ComRef::from_raw(handler).map(|h| h.to_com_ptr());
+            *lock(&self.handler) = ComRef::from_raw(handler).map(|h| h.to_com_ptr());
             self.wrapper.setComponentHandler(handler)
         }
     }

@@ -49,6 +49,17 @@ impl Host {
         }
     }
 
+    #[allow(dead_code, reason = "for the test of the windows")]
+    pub fn plugin(&mut self) -> PluginMainThreadHandle<'_> {
+        self.instance.plugin_handle()
+    }
+
+    /// Lets the plugin do what it has asked to do on the main thread.
+    #[allow(dead_code, reason = "for the test of the windows")]
+    pub fn idle(&mut self) {
+        self.instance.call_on_main_thread_callback();
+    }
+
     pub fn layouts(&mut self) -> u32 {
         let plugin = self.instance.plugin_handle();
         plugin.get_extension::<PluginAudioPortsConfig>().unwrap().count(&plugin)

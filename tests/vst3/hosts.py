@@ -41,12 +41,7 @@ class DawDreamer:
         self.plugin.save_state(str(path))
 
     def load_state(self, path: Path) -> None:
-        try:
-            self.plugin.load_state(str(path))
-        except RuntimeError as error:
-            # With the state loaded, DawDreamer goes on to open the plugin's window.
-            if "no available editor" not in str(error):
-                raise
+        self.plugin.load_state(str(path))
 
     def play(self, audio: Audio) -> Audio:
         channels, frames = audio.shape

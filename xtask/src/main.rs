@@ -19,9 +19,11 @@ const USAGE: &str = "usage: cargo xtask COMMAND
 
   bundle    build pinna and the plugins, and leave the bundles in target/bundled
   install   bundle, and copy the bundles and pinna to this user's own folders
+  live      build pinna-live, the standalone program
   test      run every test, real hosts included; installs what they need
   lint      check formatting, clippy, ruff and mypy
   bench     time the engine beside other convolvers
+  screenshots   take the pictures in docs/images again
   presets   design the named factory presets again from their recipes
   head      derive the built-in head again from MIT KEMAR";
 
@@ -41,6 +43,8 @@ fn dispatch(words: &[&str]) -> Result<()> {
         ["install"] => bundle().and_then(|()| install::run()),
         ["test"] => test(),
         ["lint"] => lint(),
+        ["live"] => live(),
+        ["screenshots"] => screenshots(),
         ["bench", case @ ..] => bench(case),
         ["presets", names @ ..] if !names.is_empty() => presets(names),
         ["head"] => head(),
@@ -57,6 +61,7 @@ fn bundle() -> Result<()> {
 }
 
 fn test() -> Result<()> {
+    tools::debian_packages(&[tools::TEST_PACKAGES, tools::LIVE_PACKAGES].concat())?;
     let python = tools::Python::set_up()?;
     bundle()?;
     run(&mut cargo(["test", "--workspace", "--locked"]))?;
@@ -68,12 +73,30 @@ fn test() -> Result<()> {
 }
 
 fn lint() -> Result<()> {
+    tools::debian_packages(tools::LIVE_PACKAGES)?;
     run(&mut cargo(["fmt", "--all", "--check"]))?;
     run(&mut cargo(["clippy", "--workspace", "--all-targets", "--locked", "--", "--deny", "warnings"]))?;
     let python = tools::Python::set_up()?;
     run(python.module("ruff").arg("check"))?;
     run(python.module("ruff").args(["format", "--check"]))?;
     run(&mut python.module("mypy"))
+}
+
+/// Built on its own, so that the plugins do not link the audio system's libraries.
+fn live() -> Result<()> {
+    tools::debian_packages(tools::LIVE_PACKAGES)?;
+    run(&mut cargo(["build", "--release", "--locked", "--package", "pinna-live"]))
+}
+
+fn screenshots() -> Result<()> {
+    tools::debian_packages(&[tools::TEST_PACKAGES, tools::LIVE_PACKAGES].concat())?;
+    let folder = target().join("screenshots");
+    std::fs::create_dir_all(&folder)?;
+    run(cargo(["test", "--workspace", "--locked", "--test", "window"]).env("PINNA_SCREENSHOTS", &folder))?;
+    for name in ["head.png", "transaural.png", "panner.png"] {
+        std::fs::copy(folder.join(name), Path::new("docs/images").join(name))?;
+    }
+    Ok(())
 }
 
 fn bench(case: &[&str]) -> Result<()> {

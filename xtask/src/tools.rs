@@ -35,14 +35,30 @@ pub fn debian_packages(packages: &[&str]) -> Result<()> {
         .with_context(|| format!("Install these packages, then try again: {}", missing.join(" ")))
 }
 
+/// What the standalone program is built against.
+pub const LIVE_PACKAGES: &[&str] = &["pkg-config", "libasound2-dev", "libjack-jackd2-dev"];
+
+/// What the hosts link, what the windows are drawn with, and the programs that tests compare with.
+pub const TEST_PACKAGES: &[&str] = &[
+    "libatomic1",
+    "libgl1",
+    "libgl1-mesa-dri",
+    "libx11-xcb1",
+    "libxcursor1",
+    "libxkbcommon-x11-0",
+    "xvfb",
+    "xauth",
+    "liblo-tools",
+    "jconvolver",
+];
+
 /// A virtual environment with the plugin hosts and the linters.
 pub struct Python(PathBuf);
 
 impl Python {
     pub fn set_up() -> Result<Self> {
         const REQUIREMENTS: &str = "tests/requirements.txt";
-        // The two hosts link the first two and do not bring them. The rest are tools that tests run.
-        debian_packages(&["libgl1", "libatomic1", "liblo-tools"])?;
+
         let folder = target().join("python");
         let python = Self(folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }));
         let (wanted, installed) = (fs::read(REQUIREMENTS)?, folder.join("installed.txt"));

@@ -29,7 +29,7 @@ pub fn direction(text: &str) -> Result<Direction, String> {
 pub fn kind(text: &str) -> Result<Kind, String> {
     let found = [Kind::Head, Kind::Transaural, Kind::Panner]
         .into_iter()
-        .find(|kind| format!("{kind:?}").eq_ignore_ascii_case(text));
+        .find(|kind| kind.key().eq_ignore_ascii_case(text));
     found.ok_or_else(|| "write head, transaural or panner".to_owned())
 }
 

@@ -136,7 +136,7 @@ fn learn_yaw(tracker: &Tracker) -> Result<()> {
     let mapping = learn(&look("straight ahead")?, &look("a quarter turn to the left")?)?;
     say(format_args!("Learned: --map '{mapping}'"));
     let mut settings = tracker.settings();
-    settings.mappings.push(mapping);
+    settings.map(mapping);
     tracker.configure(settings);
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! Filters as a preset stores them: in the time domain.
 
+use std::sync::Arc;
+
 use crate::{Invalid, MAX_CHANNELS, Resampler, SampleRate, require};
 
 /// The longest filter, in seconds. It bounds what resampling can ask of memory.
@@ -13,7 +15,7 @@ pub struct FirMatrix {
     outputs: usize,
     delay: usize,
     /// Output, input, tap.
-    samples: Vec<f32>,
+    samples: Arc<[f32]>,
 }
 
 impl FirMatrix {
@@ -36,7 +38,7 @@ impl FirMatrix {
             "The filters' length does not fit their channels, their delay or the limit of {LONGEST} s."
         );
         require!(samples.iter().all(|tap| tap.abs() < 1e6), "A filter holds a value that is out of range.");
-        Ok(Self { rate, inputs, outputs, delay, samples })
+        Ok(Self::trusted(rate, inputs, outputs, delay, samples))
     }
 
     /// For filters that the engine has made itself.
@@ -47,7 +49,7 @@ impl FirMatrix {
         delay: usize,
         samples: Vec<f32>,
     ) -> Self {
-        Self { rate, inputs, outputs, delay, samples }
+        Self { rate, inputs, outputs, delay, samples: samples.into() }
     }
 
     /// The rate at which the filters are sampled.
@@ -88,6 +90,9 @@ impl FirMatrix {
 
     /// The same frequency responses at another rate, with time zero on a whole tap again.
     pub fn resampled(&self, rate: SampleRate) -> Self {
+        if rate == self.rate {
+            return self.clone();
+        }
         let resampler = Resampler::new(self.rate, rate, self.taps(), self.delay);
         let samples = self.samples.chunks(self.taps()).flat_map(|filter| resampler.apply(filter)).collect();
         Self { rate, delay: resampler.delay(), samples, ..*self }

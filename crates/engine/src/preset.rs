@@ -85,6 +85,17 @@ pub enum Kind {
     Panner,
 }
 
+impl Kind {
+    /// Its name in recipes and on the command line.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Head => "head",
+            Self::Transaural => "transaural",
+            Self::Panner => "panner",
+        }
+    }
+}
+
 impl fmt::Display for Kind {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {

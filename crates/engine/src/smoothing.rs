@@ -17,7 +17,7 @@ pub fn fade_in(share: f64) -> f32 {
 ///
 /// Unlike a one-pole smoother it arrives, exactly and after a known time, so that a renderer can
 /// tell when the head is still. The first value after a reset holds at once.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Glide<T> {
     weights: Vec<f32>,
     /// Newest first.

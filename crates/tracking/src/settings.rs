@@ -22,6 +22,14 @@ pub struct Settings {
     pub mappings: Vec<Mapping>,
 }
 
+impl Settings {
+    /// Adds a mapping, in place of any other for its axis.
+    pub fn map(&mut self, mapping: Mapping) {
+        self.mappings.retain(|other| other.axis != mapping.axis);
+        self.mappings.push(mapping);
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use pinna_design::Listening;
-use pinna_engine::{Angle, Controls, Pose, Position, Preset, Product, TransauralFilters};
+use pinna_engine::{Controls, Pose, Position, Preset, Product, TransauralFilters};
 use rayon::prelude::*;
 
 use super::plot::{self, Axis, COLOURS, Curve, Map, Plot};
@@ -13,7 +13,7 @@ fn at(position: Position) -> Pose {
 
 /// A head that is 2 cm and 5° from the origin.
 fn astray() -> Pose {
-    Pose { yaw: Angle::from_degrees(5.0), ..at(0.02 * Position::Y) }
+    Listening::mistracked(Pose::default())
 }
 
 fn by_frequency(note: &'static str, curves: &[Curve]) -> Result<Plot> {

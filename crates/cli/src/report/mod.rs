@@ -51,7 +51,7 @@ fn figures(preset: &Preset) -> Value {
         about.quality.iter().map(|figure| (figure.key.clone(), figure.value.into())).collect();
     object.extend([
         ("name".to_owned(), json!(about.name)),
-        ("kind".to_owned(), json!(format!("{:?}", product.kind()).to_lowercase())),
+        ("kind".to_owned(), json!(product.kind().key())),
         ("sample_rate".to_owned(), json!(product.rate().get())),
         ("verdict".to_owned(), json!(describe::verdict(preset))),
     ]);

@@ -1,6 +1,6 @@
 //! What to expect in front of the loudspeakers, for reports and for the editor.
 
-use pinna_engine::{Controls, Pose, Position, TransauralFilters};
+use pinna_engine::{Angle, Controls, Pose, Position, TransauralFilters};
 
 use super::field::{Field, Weights};
 use super::quality::{SPEECH, Spectra, measuring_bins, separation_db};
@@ -20,6 +20,11 @@ impl<'a> Listening<'a> {
     pub fn new(filters: &'a TransauralFilters, controls: &Controls) -> Self {
         let bins = measuring_bins(filters);
         Self { drive: Spectra::new(&filters.at(controls), &bins), filters, bins }
+    }
+
+    /// A head that is 2 cm and 5° from where the tracker says.
+    pub fn mistracked(pose: Pose) -> Pose {
+        pose.plus(&Pose { position: 0.02 * Position::Y, ..Pose::from_yaw(Angle::from_degrees(5.0)) })
     }
 
     /// For a head at this pose: each auditory band's centre in hertz, and the own ear's level over the other's.

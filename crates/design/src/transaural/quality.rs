@@ -50,11 +50,6 @@ pub(super) fn separation_db(heard: &[Ears; 2], band: &Band) -> f64 {
     mean(heard.iter().map(|[own, other]| band.level(own) - band.level(other)))
 }
 
-/// A head that is 2 cm and 5° from where the tracker says.
-fn mistracked(pose: Pose) -> Pose {
-    pose.plus(&Pose { position: 0.02 * Position::Y, ..Pose::from_yaw(Angle::from_degrees(5.0)) })
-}
-
 pub(super) fn measuring_bins(filters: &TransauralFilters) -> Bins {
     Bins::new(
         filters.rate(),
@@ -70,8 +65,8 @@ pub(super) fn measure(filters: &TransauralFilters) -> Vec<Figure> {
         let pose =
             Pose { position: reach * Position::new(x, y, 0.0), ..Pose::from_yaw(Angle::from_degrees(yaw)) };
         let drive = Spectra::new(&filters.at(&pose.into()), &bins);
-        let [heard, astray] =
-            [pose, mistracked(pose)].map(|pose| drive.heard(&Spectra::new(&filters.plant(pose), &bins)));
+        let [heard, astray] = [pose, super::Listening::mistracked(pose)]
+            .map(|pose| drive.heard(&Spectra::new(&filters.plant(pose), &bins)));
         let separation = |heard, bands: &[Band]| mean(bands.iter().map(|band| separation_db(heard, band)));
         let levels: Vec<f64> = speech.iter().map(|band| band.level(&heard[0][0])).collect();
         // Equation 3.8 of Guldenschuh, "Transaural Beamforming", and with the rejection 3.9.

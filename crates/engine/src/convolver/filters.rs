@@ -54,7 +54,7 @@ fn add_scaled(sums: &mut [Strip], strips: &[Strip], gain: f32) {
 }
 
 /// Scratch space for turning taps into [`Filters`] without allocating.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Loader {
     fft: Fft,
     /// Partition, input.

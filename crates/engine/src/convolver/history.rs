@@ -6,7 +6,7 @@ use super::fft::{Fft, Strides};
 use super::{Block, Filters, HOP, Kernel, STRIPS, Spectrum, Strip};
 
 /// A frequency-domain delay line for several inputs.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct History {
     fft: Fft,
     previous: Vec<Block>,

@@ -1,5 +1,7 @@
 //! Plays [`HeadFilters`], a hop at a time.
 
+use std::sync::Arc;
+
 use super::{HeadFilters, YawFunctions};
 use crate::convolver::{Block, Filters, History, Spectrum};
 use crate::renderer::{Shape, Stage};
@@ -8,10 +10,11 @@ use crate::{Angle, Controls, Kernel, SampleRate};
 
 /// The gains glide, not the angle. So ±180° is no special place, and a jump is a plain cross-fade
 /// instead of a sweep through every direction in between.
+#[derive(Clone)]
 pub(crate) struct HeadStage {
     shape: Shape,
     functions: YawFunctions,
-    basis: Vec<Filters<2>>,
+    basis: Arc<[Filters<2>]>,
     history: History,
     yaw: Glide<Angle>,
     /// Each function's gain at the start of this hop, and at its end.
@@ -34,7 +37,7 @@ impl HeadStage {
             functions: filters.functions.clone(),
             history: History::new(kernel, basis.inputs(), basis.taps()),
             mixed: Filters::silent(basis.inputs(), basis.taps()),
-            basis: Filters::split(kernel, &basis),
+            basis: Filters::split(kernel, &basis).into(),
             yaw,
             from: vec![0.0; count],
             to: vec![0.0; count],

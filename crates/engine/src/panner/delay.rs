@@ -16,6 +16,7 @@ const PHASES: usize = 64;
 /// The samples that one hop's delay draws on.
 pub(super) type Window = [f32; HOP + LANES];
 
+#[derive(Clone)]
 pub(super) struct Sincs([Reals; PHASES + 1]);
 
 impl Sincs {

@@ -15,6 +15,7 @@ const PERIOD: f64 = 0.005;
 /// Sources that are mixed together, so that their delayed signals stay in the first-level cache.
 const BATCH: usize = 16;
 
+#[derive(Clone)]
 pub(crate) struct PannerStage {
     shape: Shape,
     /// [`PERIOD`] in hops, and how many of them have passed.

@@ -1,6 +1,7 @@
 //! One source: its recent samples, and its gains and delays on their way to where the controls point.
 
 use std::f64::consts::{PI, SQRT_2};
+use std::sync::Arc;
 
 use super::delay::{LEAST, Window};
 use super::mixer::TILE;
@@ -15,9 +16,10 @@ const TARGETS: usize = 3;
 const LFE: (f64, f32) = (120.0, 3.162_277_7);
 
 /// For each direction a row: the left ear's gains, the right ear's, and the time difference in samples.
+#[derive(Clone)]
 pub(super) struct Table {
     grid: Grid,
-    rows: Vec<Reals>,
+    rows: Arc<[Reals]>,
     /// The gains for one ear, with padding.
     pub filters: usize,
     /// Each ear's delay when there is no difference, in samples.
@@ -29,15 +31,17 @@ impl Table {
         let (count, hertz) = (panner.bank.inputs(), rate.hertz() as f32);
         let largest = panner.differences.iter().fold(0.0f32, |most, seconds| most.max(seconds.abs()));
         let (filters, centre) = (count.next_multiple_of(TILE), LEAST + 1 + (0.5 * largest * hertz) as usize);
-        let mut table = Self { grid: panner.grid.clone(), rows: Vec::new(), filters, centre };
+        let mut table = Self { grid: panner.grid.clone(), rows: Arc::new([]), filters, centre };
+        let mut rows = Vec::new();
         for (gains, seconds) in panner.gains.chunks(2 * count).zip(&panner.differences) {
             let mut row = vec![[0.0; LANES]; table.width()];
             let values = row.as_flattened_mut();
             values[..count].copy_from_slice(&gains[..count]);
             values[filters..][..count].copy_from_slice(&gains[count..]);
             values[2 * filters] = seconds * hertz;
-            table.rows.extend(row);
+            rows.extend(row);
         }
+        table.rows = rows.into();
         table
     }
 
@@ -69,6 +73,7 @@ impl Table {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Voice {
     /// The past, this hop, and a silent hop for windows to end in.
     line: Vec<Block>,
@@ -182,6 +187,7 @@ impl Voice {
 }
 
 /// A second-order Butterworth low-pass, by the bilinear transform.
+#[derive(Clone)]
 struct LowPass {
     gain: f64,
     feedback: [f64; 2],

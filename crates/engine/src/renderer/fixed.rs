@@ -4,6 +4,7 @@ use super::{Shape, Stage};
 use crate::convolver::{Block, Filters, History, Spectrum};
 use crate::{Controls, FirMatrix, Kernel};
 
+#[derive(Clone)]
 pub(super) struct FixedStage {
     shape: Shape,
     history: History,

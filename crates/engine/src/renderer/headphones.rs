@@ -5,6 +5,7 @@ use crate::convolver::{Block, Filters, History, Spectrum};
 use crate::smoothing::Glide;
 use crate::{Controls, FirMatrix, Kernel};
 
+#[derive(Clone)]
 pub(super) struct Equalised<S> {
     inner: S,
     shape: Shape,

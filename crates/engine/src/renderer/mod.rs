@@ -23,6 +23,17 @@ pub(crate) trait Stage: Send {
     fn hop(&mut self, controls: &Controls, inputs: &[Block], outputs: &mut [Block]);
 }
 
+/// A stage that can be copied through a box.
+trait Copyable: Stage {
+    fn copy(&self) -> Box<dyn Copyable>;
+}
+
+impl<S: Stage + Clone + 'static> Copyable for S {
+    fn copy(&self) -> Box<dyn Copyable> {
+        Box::new(self.clone())
+    }
+}
+
 /// The sizes of a [`Stage`]. Times are in samples.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Shape {
@@ -48,13 +59,20 @@ impl Shape {
 /// The work is done in hops of [`HOP`] samples, and the controls are read as each hop fills. The
 /// output is therefore the same, to the bit, however the input is cut into blocks.
 pub struct Renderer {
-    stage: Box<dyn Stage>,
+    stage: Box<dyn Copyable>,
     shape: Shape,
     kernel: Kernel,
     inputs: Vec<Block>,
     outputs: Vec<Block>,
     /// Samples taken in since the last hop.
     filled: usize,
+}
+
+/// A copy is quick to make, and shares the preset's prepared filters with the original.
+impl Clone for Renderer {
+    fn clone(&self) -> Self {
+        Self { stage: self.stage.copy(), inputs: self.inputs.clone(), outputs: self.outputs.clone(), ..*self }
+    }
 }
 
 impl Renderer {
@@ -89,14 +107,14 @@ impl Renderer {
         Self::around(FixedStage::new(matrix, kernel), kernel)
     }
 
-    fn for_ears(stage: impl Stage + 'static, equaliser: Option<FirMatrix>, kernel: Kernel) -> Self {
+    fn for_ears(stage: impl Stage + Clone + 'static, equaliser: Option<FirMatrix>, kernel: Kernel) -> Self {
         match equaliser {
             Some(equaliser) => Self::around(Equalised::new(stage, &equaliser, kernel), kernel),
             None => Self::around(stage, kernel),
         }
     }
 
-    fn around(stage: impl Stage + 'static, kernel: Kernel) -> Self {
+    fn around(stage: impl Stage + Clone + 'static, kernel: Kernel) -> Self {
         let shape = stage.shape();
         let (inputs, outputs) = (vec![Block::SILENT; shape.inputs], vec![Block::SILENT; shape.outputs]);
         Self { stage: Box::new(stage), shape, kernel, inputs, outputs, filled: 0 }

@@ -1,5 +1,7 @@
 //! Beams that took an optimisation to find, tabulated over the place of their focus.
 
+use std::sync::Arc;
+
 use realfft::num_complex::Complex32;
 
 use crate::lanes::{LANES, Lanes};
@@ -15,7 +17,7 @@ pub struct BeamTable {
     reach: f64,
     spacing: f64,
     shape: [usize; 6],
-    factors: Vec<f32>,
+    factors: Arc<[f32]>,
 }
 
 impl BeamTable {
@@ -32,7 +34,7 @@ impl BeamTable {
                 && factors.iter().all(|factor| factor.abs() < 1e3),
             "Its table of beams is not whole. Design it again."
         );
-        Ok(Self { reach, spacing, shape, factors })
+        Ok(Self { reach, spacing, shape, factors: factors.into() })
     }
 
     /// How far x and y run each way, in metres, and the step between frequencies, in hertz.

@@ -12,6 +12,7 @@ const LEVEL: f64 = 0.0158;
 /// Its band in hertz, which neither a tweeter nor a small woofer minds.
 const BAND: [f64; 2] = [300.0, 3000.0];
 
+#[derive(Clone)]
 pub(super) struct Checked<S> {
     inner: S,
     trims: Vec<f32>,
@@ -63,6 +64,7 @@ impl<S: Stage> Stage for Checked<S> {
 }
 
 /// White noise through the difference of two one-pole low-passes.
+#[derive(Clone)]
 struct Noise {
     poles: [f32; 2],
     gain: f32,

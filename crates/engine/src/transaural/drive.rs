@@ -24,6 +24,7 @@ const MARGIN: f64 = 0.5;
 /// Ear signals are half coherent at this frequency, in hertz.
 const COHERENT: f64 = 500.0;
 
+#[derive(Clone)]
 pub(super) struct Drive {
     kernel: Kernel,
     plant: Plant,

@@ -48,6 +48,7 @@ pub(super) fn solve_whole(mut solver: impl Solver, controls: &Controls, rate: Sa
     FirMatrix::trusted(rate, inputs, outputs, delay, samples)
 }
 
+#[derive(Clone)]
 pub(super) struct Follower<S> {
     solver: S,
     history: History,

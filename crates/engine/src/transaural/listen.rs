@@ -12,6 +12,7 @@ use crate::{Kernel, SampleRate};
 /// The least length of the filters, in seconds: room for ways that differ by 7 m.
 const SHORTEST: f64 = 0.08;
 
+#[derive(Clone)]
 pub(super) struct Listen {
     kernel: Kernel,
     plant: Plant,

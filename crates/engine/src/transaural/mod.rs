@@ -116,13 +116,13 @@ impl TransauralFilters {
         solve_whole(Listen::new(self, self.rate(), Kernel::best()), &pose.into(), self.rate())
     }
 
-    pub(crate) fn stage(&self, rate: SampleRate, kernel: Kernel) -> impl Stage + use<> {
+    pub(crate) fn stage(&self, rate: SampleRate, kernel: Kernel) -> impl Stage + Clone + use<> {
         let drive = Drive::new(self, rate, kernel);
         let trims = drive.trims();
         Checked::new(Follower::new(drive, rate, kernel), trims, rate)
     }
 
-    pub(crate) fn listening_stage(&self, rate: SampleRate, kernel: Kernel) -> impl Stage + use<> {
+    pub(crate) fn listening_stage(&self, rate: SampleRate, kernel: Kernel) -> impl Stage + Clone + use<> {
         Follower::new(Listen::new(self, rate, kernel), rate, kernel)
     }
 }

@@ -11,6 +11,7 @@ const NEAREST: f64 = 0.1;
 
 /// Delays count from the mean distance of the loudspeakers. A step towards the array then hardly
 /// changes the filters, and a fade between two of them does not comb.
+#[derive(Clone)]
 pub(super) struct Plant {
     pub transform: Transform,
     pub array: LoudspeakerArray,

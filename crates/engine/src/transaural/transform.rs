@@ -11,6 +11,7 @@ use crate::smoothing::fade_in;
 use crate::{FirMatrix, HOP, SampleRate};
 
 /// Spectra run from 0 Hz to just under half the rate, sixteen bins to a [`Lanes`].
+#[derive(Clone)]
 pub(super) struct Transform {
     pub rate: SampleRate,
     /// The tap that stands for time zero.

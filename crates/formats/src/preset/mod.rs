@@ -71,6 +71,11 @@ pub fn factory_names() -> impl Iterator<Item = &'static str> {
     FACTORY.iter().map(|factory| factory.name)
 }
 
+/// The names of one product's factory presets.
+pub fn factory_names_for(kind: Kind) -> impl Iterator<Item = &'static str> {
+    FACTORY.iter().filter(move |factory| factory.kind == kind.key()).map(|factory| factory.name)
+}
+
 /// Opens a preset by its factory name or its path.
 pub fn open(name: &Path) -> Result<Preset> {
     Source::find(name)?.load(name)

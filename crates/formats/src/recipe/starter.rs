@@ -19,7 +19,7 @@ pub fn starter(kind: Kind) -> String {
 }
 
 fn kind_line(kind: Kind) -> String {
-    format!("kind = \"{}\"\n", format!("{kind:?}").to_lowercase())
+    format!("kind = \"{}\"\n", kind.key())
 }
 
 impl Recipe {

@@ -1,0 +1,176 @@
+//! The panel that designs a preset for the user's own ears, while the sound goes on.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use egui::{Button, ComboBox, ProgressBar, Ui};
+use pinna_design::Progress;
+use pinna_engine::Kind;
+use pinna_formats::preset::{self, Source};
+use pinna_formats::recipe::Recipe;
+use pinna_formats::{Error, geometry, write_file};
+
+use super::job::{Job, politely};
+use super::widgets::{FileField, Number, heading, note, row};
+use super::{recent, theme};
+use crate::library::Loaded;
+use crate::shell::Face;
+
+const OWN_TABLE: &str = "a table of my own";
+
+#[derive(Default)]
+pub struct Designer {
+    sofa: FileField,
+    /// An index into the built-in arrays. One past them is the user's own table.
+    array: usize,
+    table: FileField,
+    sphere_mm: f32,
+    progress: Arc<Progress>,
+    /// Designing or saving. Each ends in something to tell, and perhaps in warnings.
+    work: Job<Result<(String, Vec<String>), Error>>,
+    outcome: Option<Result<(String, Vec<String>), Error>>,
+    is_designing: bool,
+    destination: FileField,
+}
+
+impl Designer {
+    pub fn show<P: Face>(
+        &mut self,
+        ui: &mut Ui,
+        params: &Arc<P>,
+        loaded: &Arc<Loaded>,
+        recent: Option<&Path>,
+    ) {
+        heading(ui, "Your own ears");
+        let ask = || rfd::FileDialog::new().add_filter("SOFA file", &["sofa"]).pick_file();
+        self.sofa.show(
+            ui,
+            "SOFA file",
+            "built-in head",
+            "Your head-related transfer functions. Leave it empty for a mannequin's.",
+            ask,
+        );
+        let array = (P::KIND != Kind::Panner).then(|| self.choose_array(ui, P::KIND));
+
+        self.outcome = self.work.take(ui).or(self.outcome.take());
+        self.is_designing &= self.work.is_running();
+        if self.is_designing {
+            ui.horizontal(|ui| {
+                if ui.button("Cancel").on_hover_text("Stop, and keep the preset that plays.").clicked() {
+                    self.progress.cancel();
+                }
+                ui.add(ProgressBar::new(self.progress.share()).show_percentage().corner_radius(4));
+            });
+        } else {
+            let button = Button::new("Design and play")
+                .min_size([ui.available_width(), 24.0].into())
+                .fill(ui.visuals().selection.bg_fill);
+            let button = ui
+                .add_enabled(array != Some(None), button)
+                .on_disabled_hover_text("Choose the table of positions first.");
+            if button
+                .on_hover_text("Takes a few seconds. The sound goes on, and fades to the result.")
+                .clicked()
+            {
+                self.design(ui, params.clone(), array.flatten());
+            }
+        }
+        match &self.outcome {
+            Some(Ok((done, warnings))) => {
+                note(ui, theme::GOOD, done);
+                warnings.iter().for_each(|warning| drop(note(ui, theme::WARNING, warning)));
+            }
+            Some(Err(error)) => drop(note(ui, theme::BAD, error.to_string())),
+            None => {}
+        }
+        if matches!(loaded.source, Source::File(_)) && !self.is_designing {
+            let ask = || {
+                rfd::FileDialog::new()
+                    .add_filter("Pinna preset", &["pinna"])
+                    .set_file_name("my-ears.pinna")
+                    .save_file()
+            };
+            let tip = "Write the preset that plays to a file, for other projects and for `pinna render`.";
+            if let Some(path) = self.destination.show(ui, "Save as", "x.pinna", tip, ask) {
+                let (loaded, recent) = (loaded.clone(), recent.map(Path::to_owned));
+                self.work.start(ui, move || save(&loaded, path, recent.as_deref()));
+            }
+        }
+    }
+
+    fn choose_array(&mut self, ui: &mut Ui, kind: Kind) -> Option<PathBuf> {
+        let names: Vec<&str> = geometry::names(kind).chain([OWN_TABLE]).collect();
+        row(ui, "Array", |ui, name| {
+            let menu = ComboBox::from_id_salt("array").width(ui.available_width()).show_index(
+                ui,
+                &mut self.array,
+                names.len(),
+                |index| names[index],
+            );
+            menu.labelled_by(name.id).on_hover_text("The microphones or the loudspeakers that you have.");
+        });
+        if names[self.array] != OWN_TABLE {
+            return Some(names[self.array].into());
+        }
+        let ask = || rfd::FileDialog::new().add_filter("Table", &["csv", "txt", "tsv"]).pick_file();
+        self.table.show(
+            ui,
+            "Positions",
+            "array.csv",
+            "A row for each channel under the header x,y,z, in metres: front, left and up.",
+            ask,
+        );
+        if kind == Kind::Head {
+            let tip = "The radius of the rigid sphere that holds the microphones, or 0 for the free field.";
+            let number = Number {
+                name: "Sphere",
+                unit: " mm",
+                tip,
+                range: 0.0..=200.0,
+                default: 0.0,
+                decimals: 0,
+                is_logarithmic: false,
+            };
+            self.sphere_mm = number.show(ui, self.sphere_mm).0.unwrap_or(self.sphere_mm);
+        }
+        self.table.path()
+    }
+
+    fn design<P: Face>(&mut self, ui: &Ui, params: Arc<P>, array: Option<PathBuf>) {
+        let (sofa, progress) = (self.sofa.path(), Arc::new(Progress::default()));
+        let radius = (array.is_some() && array == self.table.path() && self.sphere_mm >= 1.0)
+            .then(|| f64::from(self.sphere_mm.round()) / 1000.0);
+        (self.progress, self.is_designing, self.outcome) = (progress.clone(), true, None);
+        self.work.start(ui, move || {
+            let stems: Vec<_> = [&sofa, &array]
+                .into_iter()
+                .flatten()
+                .filter_map(|path| path.file_stem())
+                .map(|stem| stem.to_string_lossy())
+                .collect();
+            let name = if stems.is_empty() { "built-in head".to_owned() } else { stems.join(", ") };
+            let recipe = Recipe::quick(P::KIND, sofa.as_deref(), array.as_deref(), radius)?;
+            let (designed, warnings) = politely(|| recipe.design(&name, &progress))?;
+            params.common().preset.load(Source::File(preset::encode(&designed)), Path::new(&name))?;
+            Ok(("The new preset plays, and the project keeps it.".to_owned(), warnings))
+        });
+    }
+}
+
+/// A typed name may be any file's, so only a preset is ever replaced.
+fn save(loaded: &Loaded, mut path: PathBuf, recent: Option<&Path>) -> Result<(String, Vec<String>), Error> {
+    if path.extension().is_none_or(|ending| !ending.eq_ignore_ascii_case("pinna")) {
+        path.add_extension("pinna");
+    }
+    if let Source::File(bytes) = &loaded.source {
+        write_file(&path, bytes)?;
+    }
+    recent.inspect(|file| recent::add(file, &path));
+    Ok((format!("Saved {}.", path.display()), Vec::new()))
+}
+
+impl Drop for Designer {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
+}

@@ -1,0 +1,43 @@
+//! Changes parameters, in gestures that a host can record as automation.
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::*;
+
+/// The gestures that are under way: a parameter, and the control that holds it.
+pub type Gestures = Vec<(ParamPtr, &'static str)>;
+
+pub struct Hands<'a> {
+    setter: ParamSetter<'a>,
+    open: &'a mut Gestures,
+}
+
+impl<'a> Hands<'a> {
+    pub fn new(host: &'a GuiContext, open: &'a mut Gestures) -> Self {
+        Self { setter: host.param_setter(), open }
+    }
+
+    /// Call this in every frame. A gesture begins with a new value or a hold, and ends with the hold.
+    pub fn edit<P: Param>(
+        &mut self,
+        param: &P,
+        control: &'static str,
+        value: Option<P::Plain>,
+        is_held: bool,
+    ) {
+        let gesture = (param.as_ptr(), control);
+        if !self.open.contains(&gesture) {
+            if value.is_none() && !is_held {
+                return;
+            }
+            self.setter.begin_set_parameter(param);
+            self.open.push(gesture);
+        }
+        if let Some(value) = value {
+            self.setter.set_parameter(param, value);
+        }
+        if !is_held {
+            self.setter.end_set_parameter(param);
+            self.open.retain(|other| *other != gesture);
+        }
+    }
+}

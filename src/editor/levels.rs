@@ -1,0 +1,167 @@
+//! A meter for every channel, and what is wrong with them in words.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use egui::{Align2, FontId, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
+use pinna_engine::{MAX_CHANNELS, Product};
+use pinna_formats::describe;
+
+use super::theme;
+use super::widgets::note;
+use crate::meters::{Peaks, SILENCE};
+use crate::params::Common;
+
+/// The bottom of a meter in dBFS, and how fast it falls in decibels a second.
+const FLOOR: f32 = -66.0;
+const FALL: f32 = 30.0;
+/// A microphone is silent if the others have had sound for this many seconds and it has had none.
+const PATIENCE: f32 = 2.0;
+const HEIGHT: f32 = 40.0;
+
+pub struct Levels {
+    /// In dBFS, for the inputs and for the outputs.
+    shown: [[f32; MAX_CHANNELS]; 2],
+    /// The seconds of sound on other inputs since each had any.
+    quiet: [f32; MAX_CHANNELS],
+    /// The highest output peak over full scale, until the user dismisses it.
+    clipped: Option<f32>,
+}
+
+impl Default for Levels {
+    fn default() -> Self {
+        Self { shown: [[FLOOR; MAX_CHANNELS]; 2], quiet: [0.0; MAX_CHANNELS], clipped: None }
+    }
+}
+
+impl Levels {
+    pub fn show(&mut self, ui: &mut Ui, common: &Common, product: &Product) {
+        let sides = [&common.meters.inputs, &common.meters.outputs];
+        let given = sides.map(|side| side.channels.load(Relaxed).min(MAX_CHANNELS));
+        let needed = match product {
+            Product::Transaural(filters) => [2, filters.parts().array.positions().len()],
+            Product::Panner(_) => [given[0].max(1), 2],
+            Product::Head(_) => [describe::inputs(product), 2],
+        };
+        self.measure(ui, sides);
+        ui.horizontal(|ui| {
+            let width = ((ui.available_width() - 90.0) / (needed[0] + needed[1]) as f32).min(22.0);
+            for (side, name) in ["In", "Out"].into_iter().enumerate() {
+                note(ui, theme::DIM, name);
+                self.bars(
+                    ui,
+                    side,
+                    needed[side],
+                    if given[side] == 0 { MAX_CHANNELS } else { given[side] },
+                    width,
+                );
+                ui.add_space(8.0);
+            }
+        });
+
+        for (side, things) in ["input channels", "output channels"]
+            .into_iter()
+            .enumerate()
+            .filter(|(side, _)| (1..needed[*side]).contains(&given[*side]))
+        {
+            let (given, needed) = (given[side], needed[side]);
+            note(
+                ui,
+                theme::WARNING,
+                format!(
+                    "The track has {given} {things}, but this preset needs {needed}. Give the track more channels, or choose another preset."
+                ),
+            );
+        }
+        if let Product::Head(head) = product {
+            let is_used = |channel: &usize| head.basis().filter(0, *channel).iter().any(|tap| *tap != 0.0);
+            let silent = (0..needed[0].min(given[0]))
+                .filter(|channel| self.quiet[*channel] > PATIENCE)
+                .filter(is_used);
+            let numbers: Vec<String> = silent.map(|channel| (channel + 1).to_string()).collect();
+            if !numbers.is_empty() {
+                let (subject, verb) =
+                    if numbers.len() == 1 { ("Microphone", "is") } else { ("Microphones", "are") };
+                note(
+                    ui,
+                    theme::WARNING,
+                    format!(
+                        "{subject} {} {verb} silent. Check the routing; for a dead one, design with `exclude`.",
+                        numbers.join(", ")
+                    ),
+                );
+            }
+        }
+        if let Some(peak) = self.clipped {
+            let text = format!(
+                "The output clips: it peaked at +{peak:.1} dBFS. Turn Gain down, and click here to dismiss this."
+            );
+            self.clipped.take_if(|_| note(ui, theme::BAD, text).interact(Sense::click()).clicked());
+        }
+    }
+
+    fn measure(&mut self, ui: &Ui, sides: [&Peaks; 2]) {
+        let seconds = ui.input(|input| input.unstable_dt).min(0.25);
+        let peaks: [[f32; MAX_CHANNELS]; 2] =
+            sides.map(|side| std::array::from_fn(|channel| side.take(channel).min(1e3)));
+        for (shown, peak) in self.shown.as_flattened_mut().iter_mut().zip(peaks.as_flattened()) {
+            *shown = (*shown - FALL * seconds).max(20.0 * peak.log10()).max(FLOOR);
+        }
+        if peaks[0].iter().any(|peak| *peak > 100.0 * SILENCE) {
+            self.quiet
+                .iter_mut()
+                .zip(peaks[0])
+                .for_each(|(quiet, peak)| *quiet = if peak > SILENCE { 0.0 } else { *quiet + seconds });
+        }
+        let loudest = 20.0 * peaks[1].into_iter().fold(0.0, f32::max).log10();
+        if loudest > 0.0 {
+            self.clipped = Some(loudest.max(self.clipped.unwrap_or(0.0)));
+        }
+        if self.shown.as_flattened().iter().any(|shown| *shown > FLOOR) {
+            ui.ctx().request_repaint_after_secs(0.033);
+        }
+    }
+
+    /// Channels that the track lacks are drawn as empty frames.
+    fn bars(&self, ui: &mut Ui, side: usize, count: usize, given: usize, width: f32) {
+        let (rect, response) =
+            ui.allocate_exact_size(vec2(width * count as f32, HEIGHT + 13.0), Sense::hover());
+        for (channel, level) in self.shown[side].iter().enumerate().take(count) {
+            let bar =
+                Rect::from_min_size(rect.min + vec2(width * channel as f32, 0.0), vec2(width - 3.0, HEIGHT));
+            let top = bar.bottom() - HEIGHT * (1.0 - level / FLOOR).min(1.0);
+            if channel < given {
+                ui.painter().rect_filled(bar, 2, theme::LINE.gamma_multiply(0.6));
+                ui.painter().rect_filled(
+                    bar.with_min_y(top),
+                    2,
+                    if *level > 0.0 { theme::BAD } else { theme::accent(ui) },
+                );
+            } else {
+                ui.painter().rect_stroke(
+                    bar,
+                    2,
+                    Stroke::new(1.0, theme::WARNING.gamma_multiply(0.6)),
+                    StrokeKind::Inside,
+                );
+            }
+            if width >= 15.0 || channel % 4 == 0 {
+                let place = pos2(bar.center().x, rect.bottom());
+                ui.painter().text(
+                    place,
+                    Align2::CENTER_BOTTOM,
+                    channel + 1,
+                    FontId::proportional(10.0),
+                    theme::DIM,
+                );
+            }
+        }
+        let channel =
+            response.hover_pos().map_or(0, |at| ((at.x - rect.left()) / width) as usize).min(count - 1);
+        let level = self.shown[side][channel];
+        response.on_hover_text(format!(
+            "Channel {}: {}",
+            channel + 1,
+            if level > FLOOR { format!("{level:.0} dBFS peak") } else { format!("under {FLOOR} dBFS") }
+        ));
+    }
+}

@@ -1,0 +1,166 @@
+//! One editor for the three plugins: the scene in the middle, the controls and the tracker on the
+//! left, the preset on the right, and the meters below.
+
+mod designer;
+mod hands;
+mod job;
+mod levels;
+mod presets;
+mod recent;
+mod scenes;
+mod theme;
+mod tracker;
+mod widgets;
+mod window;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use egui::{Align, CentralPanel, Layout, Panel, RichText, ScrollArea, Ui};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::FloatParam;
+use pinna_engine::Controls;
+
+pub use window::{Window, create};
+
+use crate::library::Loaded;
+use crate::shell::Face;
+use hands::Hands;
+use levels::Levels;
+use presets::Presets;
+use tracker::TrackerPanel;
+
+/// What a product adds to the editor.
+pub trait View {
+    /// What its scene remembers between frames.
+    type Scene: Default + Send;
+
+    /// Its parameters for yaw, pitch, roll, x and y.
+    fn pose_params(&self) -> [Option<&FloatParam>; 5];
+    /// Its controls, other than those for the pose.
+    fn controls(&self, ui: &mut Ui, scene: &mut Self::Scene, frame: &mut Frame<'_>);
+    /// The scene from above.
+    fn scene(&self, ui: &mut Ui, scene: &mut Self::Scene, frame: &mut Frame<'_>);
+}
+
+/// What is known while one frame is drawn.
+pub struct Frame<'a> {
+    hands: Hands<'a>,
+    loaded: &'a Arc<Loaded>,
+    /// As the parameters have them, and with what is tracked.
+    automated: Controls,
+    heard: Controls,
+    inputs: usize,
+}
+
+/// The editor without its window.
+pub struct Editor<P: Face> {
+    params: Arc<P>,
+    gestures: hands::Gestures,
+    scene: P::Scene,
+    presets: Presets,
+    tracker: TrackerPanel,
+    levels: Levels,
+    /// The preset and the latency that the host knows of.
+    announced: Option<(Arc<Loaded>, u32)>,
+}
+
+impl<P: Face> Editor<P> {
+    /// `recent` is the file that lists the recently opened presets.
+    pub fn new(params: Arc<P>, recent: Option<PathBuf>) -> Self {
+        let (gestures, scene, tracker, levels) = Default::default();
+        Self { params, gestures, scene, presets: Presets::new(recent), tracker, levels, announced: None }
+    }
+
+    /// Sets the look of a new window.
+    pub fn open(&mut self, context: &egui::Context) {
+        theme::install(context, P::KIND);
+        self.params.common().meters.is_watched.store(true, Relaxed);
+        self.levels = Levels::default();
+    }
+
+    fn close(&mut self, host: &GuiContext) {
+        self.params.common().meters.is_watched.store(false, Relaxed);
+        self.tracker.stop_writing(&*self.params, &mut Hands::new(host, &mut self.gestures));
+    }
+
+    /// Draws one frame.
+    pub fn show(&mut self, ui: &mut Ui, host: &GuiContext) {
+        let (params, common) = (&*self.params, self.params.common());
+        let loaded = match common.preset.current() {
+            Ok(loaded) => loaded,
+            Err(error) => return drop(ui.label(error.to_string())),
+        };
+        let mut automated = Controls::default();
+        params.read(&mut automated);
+        let mut heard = automated.clone();
+        common.tracking.apply(&mut heard);
+        let inputs = common.meters.inputs.channels.load(Relaxed);
+        let mut frame =
+            Frame { hands: Hands::new(host, &mut self.gestures), loaded: &loaded, automated, heard, inputs };
+
+        Panel::top("title").frame(theme::bar()).show(ui, |ui| {
+            ui.horizontal(|ui| {
+                ui.label(RichText::new("PINNA").size(22.0).color(theme::BRIGHT).extra_letter_spacing(3.0));
+                ui.label(
+                    RichText::new(P::NAME.trim_start_matches("Pinna ")).size(22.0).color(theme::accent(ui)),
+                );
+                ui.add_space(10.0);
+                ui.label(RichText::new(P::DESCRIPTION).color(theme::DIM));
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    widgets::switch(
+                        ui,
+                        &mut frame.hands,
+                        &common.bypass,
+                        "Pass each input to the same output, with the same latency.",
+                    );
+                });
+            });
+        });
+        Panel::bottom("meters")
+            .frame(theme::bar())
+            .show(ui, |ui| self.levels.show(ui, common, &loaded.preset.product));
+        Panel::left("controls").frame(theme::side()).resizable(false).exact_size(256.0).show(ui, |ui| {
+            ScrollArea::vertical().show(ui, |ui| {
+                widgets::heading(ui, "Listener");
+                for (param, tip) in params
+                    .pose_params()
+                    .into_iter()
+                    .zip(POSE_TIPS)
+                    .filter_map(|(param, tip)| Some((param?, tip)))
+                {
+                    widgets::parameter(ui, &mut frame.hands, param, tip);
+                }
+                params.controls(ui, &mut self.scene, &mut frame);
+                widgets::parameter(ui, &mut frame.hands, &common.gain, "The level of the output.");
+                self.tracker.show(ui, params, &mut frame.hands);
+            });
+        });
+        Panel::right("preset").frame(theme::side()).resizable(false).exact_size(296.0).show(ui, |ui| {
+            ScrollArea::vertical().show(ui, |ui| self.presets.show(ui, &self.params, &loaded));
+        });
+        CentralPanel::default()
+            .frame(theme::stage())
+            .show(ui, |ui| params.scene(ui, &mut self.scene, &mut frame));
+
+        let latency = common.preset.latency();
+        if let Some((known, told)) = self.announced.replace((loaded.clone(), latency)) {
+            if !Arc::ptr_eq(&known, &loaded) || self.tracker.take_change() {
+                // A host knows that the project has changed only if a parameter is touched.
+                frame.hands.edit(&common.recentre, "project", Some(common.recentre.value()), false);
+            }
+            if latency > told && told > 0 {
+                host.request_restart();
+            }
+        }
+    }
+}
+
+const POSE_TIPS: [&str; 5] = [
+    "Grows as the head turns left. A tracker's yaw adds to it.",
+    "Grows as the nose rises.",
+    "Grows as the right ear drops.",
+    "How far the listener is in front of the origin.",
+    "How far the listener is to the left of the origin.",
+];

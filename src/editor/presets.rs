@@ -1,0 +1,108 @@
+//! The panel that chooses a preset and says what it is.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
+
+use egui::{CollapsingHeader, ComboBox, Ui};
+use pinna_formats::preset::{self, Source};
+use pinna_formats::{Error, describe};
+
+use super::designer::Designer;
+use super::job::Job;
+use super::widgets::{FileField, heading, note, row};
+use super::{recent, theme};
+use crate::library::Loaded;
+use crate::shell::Face;
+
+pub struct Presets {
+    recent: Option<PathBuf>,
+    /// The menu's entries while it is open.
+    menu: Option<Vec<PathBuf>>,
+    file: FileField,
+    loading: Job<Result<(), Error>>,
+    failure: Option<Error>,
+    /// The facts take a moment to work out, so they are kept.
+    facts: (Weak<Loaded>, Vec<(&'static str, String)>),
+    designer: Designer,
+}
+
+impl Presets {
+    pub fn new(recent: Option<PathBuf>) -> Self {
+        let (file, loading, facts, designer) = Default::default();
+        Self { recent, menu: None, file, loading, failure: None, facts, designer }
+    }
+
+    pub fn show<P: Face>(&mut self, ui: &mut Ui, params: &Arc<P>, loaded: &Arc<Loaded>) {
+        heading(ui, "Preset");
+        let chosen = self.menu::<P>(ui, &loaded.preset.about.name);
+        let ask = || rfd::FileDialog::new().add_filter("Pinna preset", &["pinna"]).pick_file();
+        let tip = "A .pinna file, as `pinna design` or the panel below writes it. The project keeps a copy.";
+        if let Some(name) = self.file.show(ui, "Open a file", "x.pinna", tip, ask).or(chosen) {
+            let (params, recent) = (params.clone(), self.recent.clone());
+            self.loading.start(ui, move || load(&*params, &name, recent.as_deref()));
+        }
+        if let Some(outcome) = self.loading.take(ui) {
+            self.failure = outcome.err();
+        }
+        if !self.facts.0.ptr_eq(&Arc::downgrade(loaded)) {
+            (self.facts, self.failure) = ((Arc::downgrade(loaded), describe::facts(&loaded.preset)), None);
+        }
+        if let Some(error) = self.failure.clone().or_else(|| params.common().preset.problem()) {
+            note(ui, theme::BAD, format!("{error} {} plays on.", loaded.preset.about.name));
+        }
+
+        ui.add_space(2.0);
+        note(ui, theme::BRIGHT, format!("From {}.", describe::headline(&loaded.preset.product)));
+        note(ui, theme::TEXT, describe::verdict(&loaded.preset));
+        CollapsingHeader::new("Facts and figures (simulated)").show_unindented(ui, |ui| {
+            for (label, text) in self.facts.1.iter().chain([&("Ears", loaded.preset.about.credit.clone())]) {
+                note(ui, theme::DIM, format!("{label}: {text}"));
+            }
+        });
+        self.designer.show(ui, params, loaded, self.recent.as_deref());
+    }
+
+    fn menu<P: Face>(&mut self, ui: &mut Ui, playing: &str) -> Option<PathBuf> {
+        let mut chosen = None;
+        row(ui, "Playing", |ui, name| {
+            let list = |ui: &mut Ui| {
+                let factory = || preset::factory_names_for(P::KIND).map(PathBuf::from);
+                let entries = self.menu.get_or_insert_with(|| {
+                    factory().chain(self.recent.iter().flat_map(|file| recent::read(file))).collect()
+                });
+                for (index, entry) in entries.iter().enumerate() {
+                    if index == 0 || index == factory().count() {
+                        note(ui, theme::DIM, if index == 0 { "Factory" } else { "Recent files" });
+                    }
+                    let name = entry.file_name().unwrap_or_default().to_string_lossy();
+                    if ui
+                        .selectable_label(name == playing, name)
+                        .on_hover_text(entry.display().to_string())
+                        .clicked()
+                    {
+                        chosen = Some(entry.clone());
+                    }
+                }
+            };
+            let menu = ComboBox::from_id_salt("presets")
+                .width(ui.available_width())
+                .height(400.0)
+                .truncate()
+                .selected_text(playing)
+                .show_ui(ui, list);
+            self.menu.take_if(|_| menu.inner.is_none());
+            menu.response
+                .labelled_by(name.id)
+                .on_hover_text("The factory presets, and the files that were opened lately. A change fades.");
+        });
+        chosen
+    }
+}
+
+fn load(params: &impl Face, name: &Path, recent: Option<&Path>) -> Result<(), Error> {
+    let source = Source::find(name)?;
+    let is_file = matches!(source, Source::File(_));
+    params.common().preset.load(source, name)?;
+    recent.filter(|_| is_file).inspect(|file| recent::add(file, name));
+    Ok(())
+}

@@ -1,0 +1,128 @@
+//! Head's scene: the array, the head, and what an ear hears from around it.
+
+use egui::{Mesh, Pos2, RichText, Shape, Stroke, Ui};
+use nice_plug::prelude::FloatParam;
+use pinna_engine::{Angle, Product};
+use pinna_formats::survey::Survey;
+
+use super::{Canvas, grip, towards, turn};
+use crate::editor::widgets::{self, Number};
+use crate::editor::{Frame, View, theme};
+use crate::head::Head;
+use crate::shell::Face;
+
+/// The head's share of the radius. Levels run from its rim to the canvas's, over this many decibels.
+const HEAD: f32 = 0.27;
+const RANGE: f32 = 30.0;
+const USUAL_HERTZ: f32 = 3000.0;
+
+pub struct Scene {
+    hertz: f32,
+    ear: usize,
+}
+
+impl Default for Scene {
+    fn default() -> Self {
+        Self { hertz: USUAL_HERTZ, ear: 0 }
+    }
+}
+
+impl View for Head {
+    type Scene = Scene;
+
+    fn pose_params(&self) -> [Option<&FloatParam>; 5] {
+        [Some(&self.common().yaw), None, None, None, None]
+    }
+
+    fn controls(&self, ui: &mut Ui, _: &mut Scene, frame: &mut Frame<'_>) {
+        widgets::heading(ui, "Output");
+        super::headphones(ui, frame, &self.headphones);
+    }
+
+    fn scene(&self, ui: &mut Ui, scene: &mut Scene, frame: &mut Frame<'_>) {
+        let preset = &frame.loaded.preset;
+        let survey = Survey::of(&preset.about);
+        if survey.is_some() {
+            let tip = "The auditory band whose directivity is drawn. It does not change the sound.";
+            let number = Number {
+                name: "Directivity",
+                unit: " Hz",
+                tip,
+                range: 100.0..=15_000.0,
+                default: USUAL_HERTZ,
+                decimals: 0,
+                is_logarithmic: true,
+            };
+            scene.hertz = number.show(ui, scene.hertz).0.unwrap_or(scene.hertz);
+            ui.horizontal(|ui| {
+                for (ear, name) in ["Left ear", "Right ear"].into_iter().enumerate() {
+                    ui.selectable_value(&mut scene.ear, ear, name)
+                        .on_hover_text("The ear whose directivity is drawn.");
+                }
+                ui.add_space(10.0);
+                ui.label(RichText::new("Grey: wanted").color(theme::DIM))
+                    .on_hover_text("What the measured head's own ear hears from each direction.");
+                ui.label(RichText::new("Line: achieved").color(theme::accent(ui))).on_hover_text(
+                    "What the filters give, at the nearest of eight yaws at which they were measured.",
+                );
+            });
+        }
+        let (canvas, yaw) = (
+            Canvas::new(
+                ui,
+                "Drag to turn the head. Double-click to face the front. The dots are the microphones.",
+            ),
+            frame.heard.pose.yaw,
+        );
+        canvas.compass([0.0, 10.0, 20.0].map(|down: f32| (share(-down), format!("{} dB", 0.0 - down))));
+        survey.inspect(|survey| directivity(&canvas, survey, scene, yaw));
+        let response = grip(ui, "Head", canvas.centre, canvas.radius);
+        canvas.head(canvas.centre, HEAD * canvas.radius, yaw, false, response.hovered());
+        if let Product::Head(head) = &preset.product
+            && let Some(array) = head.array()
+        {
+            for place in array.positions() {
+                canvas.painter.circle_filled(
+                    canvas.place(place - array.centre(), array.radius() / f64::from(0.76 * HEAD)),
+                    2.2,
+                    canvas.accent,
+                );
+            }
+        }
+        turn(frame, &self.common().yaw, &response, canvas.centre);
+    }
+}
+
+/// The share of the radius for a level in decibels under the loudest.
+fn share(decibels: f32) -> f32 {
+    1.0 + (1.0 - HEAD) * (decibels / RANGE).clamp(-1.0, 0.0)
+}
+
+fn directivity(canvas: &Canvas, survey: &Survey<'_>, scene: &Scene, yaw: Angle) {
+    let away = |index: &usize| {
+        (Angle::from_degrees(survey.yaws()[*index].into()) - yaw).wrapped().degrees().abs() as u32
+    };
+    let (band, count, nearest) = (
+        survey.nearest_band(scene.hertz),
+        survey.azimuths(),
+        (0..survey.yaws().len()).min_by_key(away).unwrap_or(0),
+    );
+    let wanted: Vec<f64> = (0..count).map(|step| survey.wanted(step, band)[scene.ear]).collect();
+    let heard: Vec<f64> = (0..count).map(|step| survey.heard(nearest, step, band)[scene.ear]).collect();
+    let top = wanted.iter().chain(&heard).fold(f64::MIN, |most, level| most.max(*level)) + 1.0;
+    let outline = |levels: &[f64]| -> Vec<Pos2> {
+        let point = |(step, level): (usize, &f64)| {
+            canvas.centre
+                + canvas.radius * share((level - top) as f32) * towards(yaw + Angle::around(step, count))
+        };
+        levels.iter().enumerate().map(point).collect()
+    };
+    let mut fan = Mesh::default();
+    for point in outline(&wanted).into_iter().chain([canvas.centre]) {
+        fan.colored_vertex(point, theme::DIM.gamma_multiply(0.28));
+    }
+    (0..count as u32).for_each(|step| fan.add_triangle(count as u32, step, (step + 1) % count as u32));
+    canvas.painter.add(fan);
+    canvas.painter.add(Shape::closed_line(outline(&wanted), Stroke::new(1.0, theme::DIM)));
+    canvas.painter.add(Shape::closed_line(outline(&heard), Stroke::new(2.0, canvas.accent)));
+}

@@ -1,0 +1,132 @@
+//! Panner's scene: the sources on a dome around the head.
+
+use egui::{Stroke, Ui};
+use nice_plug::prelude::FloatParam;
+use pinna_engine::MAX_CHANNELS;
+
+use super::{Canvas, azimuth_of, dragged_to, follow, grip, towards, turn};
+use crate::editor::{Frame, View, theme, widgets};
+use crate::panner::Panner;
+use crate::shell::Face;
+
+/// The shares of the radius at which the head ends, and at which straight up lies.
+const HEAD: f32 = 0.15;
+const ZENITH: f32 = 0.28;
+
+#[derive(Default)]
+pub struct Scene {
+    selected: usize,
+}
+
+fn share(elevation: f64) -> f32 {
+    1.0 - (1.0 - ZENITH) * (elevation.abs() as f32 / 90.0).min(1.0)
+}
+
+fn sources(frame: &Frame<'_>) -> usize {
+    if frame.inputs == 0 { 2 } else { frame.inputs.min(MAX_CHANNELS) }
+}
+
+impl View for Panner {
+    type Scene = Scene;
+
+    fn pose_params(&self) -> [Option<&FloatParam>; 5] {
+        [Some(&self.common().yaw), Some(&self.tilt.pitch), Some(&self.tilt.roll), None, None]
+    }
+
+    fn controls(&self, ui: &mut Ui, scene: &mut Scene, frame: &mut Frame<'_>) {
+        widgets::heading(ui, "Sources");
+        let tip =
+            "Free places each source by hand. A layout puts the first channels where its loudspeakers stand.";
+        widgets::choice(ui, &mut frame.hands, &self.layout, usize::MAX, tip);
+        scene.selected = scene.selected.min(sources(frame) - 1);
+        widgets::row(ui, "Source", |ui, name| {
+            let menu = egui::ComboBox::from_id_salt("source").width(ui.available_width());
+            let menu = menu
+                .show_index(ui, &mut scene.selected, sources(frame), |index| format!("Input {}", index + 1));
+            menu.labelled_by(name.id).on_hover_text(
+                "The source that the rows below change. A click in the scene chooses one too.",
+            );
+        });
+        let place = &self.sources[scene.selected];
+        ui.add_enabled_ui(scene.selected >= self.placed_by_layout(), |ui| {
+            widgets::parameter(
+                ui,
+                &mut frame.hands,
+                &place.azimuth,
+                "Grows to the left. An ADM-OSC object takes its place.",
+            );
+            widgets::parameter(ui, &mut frame.hands, &place.elevation, "Grows upward.");
+        });
+        widgets::parameter(ui, &mut frame.hands, &place.gain, "This source's level.");
+        widgets::heading(ui, "Output");
+        super::headphones(ui, frame, &self.headphones);
+    }
+
+    fn scene(&self, ui: &mut Ui, scene: &mut Scene, frame: &mut Frame<'_>) {
+        let canvas = Canvas::new(
+            ui,
+            "Drag a source, or the head. Further in is higher; a hollow source is below. Right-click flips it.",
+        );
+        canvas.compass(
+            [0.0, 30.0, 60.0, 90.0]
+                .map(|up| (share(up), if up == 0.0 { String::new() } else { format!("{up}°") })),
+        );
+        let response = grip(ui, "Head", canvas.centre, 1.3 * HEAD * canvas.radius);
+        canvas.head(canvas.centre, HEAD * canvas.radius, frame.heard.pose.yaw, true, response.hovered());
+        turn(frame, &self.common().yaw, &response, canvas.centre);
+
+        // The selected source is drawn last, so that it can be reached where several lie together.
+        let selected = scene.selected;
+        for index in (0..sources(frame)).rev().filter(|index| *index != selected).chain([selected]) {
+            let (source, place) = (frame.heard.sources[index], &self.sources[index]);
+            let (up, is_free) = (source.elevation.degrees(), index >= self.placed_by_layout());
+            let at = canvas.centre
+                + canvas.radius * if source.is_lfe { ZENITH } else { share(up) } * towards(source.azimuth);
+            let response = grip(ui, &format!("Source {}", index + 1), at, 11.0);
+            if response.is_pointer_button_down_on() {
+                scene.selected = index;
+            }
+            let colour = if is_free { canvas.accent } else { theme::DIM };
+            let (fill, text) = if up < 0.0 { (theme::STAGE, colour) } else { (colour, theme::STAGE) };
+            canvas.painter.circle(
+                at,
+                10.0,
+                fill,
+                Stroke::new(
+                    2.0,
+                    if index == selected || response.hovered() { theme::BRIGHT } else { colour },
+                ),
+            );
+            canvas.label(
+                at,
+                if source.is_lfe { "LFE".to_owned() } else { (index + 1).to_string() },
+                11.0,
+                text,
+            );
+            if is_free {
+                let offset = dragged_to(&response).map(|to| to - canvas.centre);
+                let height = offset.map(|offset| {
+                    f64::from(
+                        90.0 * ((1.0 - offset.length() / canvas.radius) / (1.0 - ZENITH)).clamp(0.0, 1.0),
+                    )
+                });
+                let height = height
+                    .map(|height| if up < 0.0 { -height.max(0.1) } else { height })
+                    .or(response.secondary_clicked().then_some(-up));
+                follow(frame, &place.azimuth, &response, offset.map(|offset| azimuth_of(offset).degrees()));
+                follow(frame, &place.elevation, &response, height);
+            }
+            response.on_hover_text(format!(
+                "Input {}: azimuth {:.0}°, elevation {up:.0}°",
+                index + 1,
+                source.azimuth.degrees()
+            ));
+        }
+    }
+}
+
+impl Panner {
+    fn placed_by_layout(&self) -> usize {
+        self.layout.value().layout().map_or(0, |layout| layout.sources().len())
+    }
+}

@@ -1,0 +1,193 @@
+//! Transaural's scene: the loudspeakers, the listener, and the separation to expect.
+
+use std::sync::{Arc, Weak};
+
+use egui::{Mesh, RichText, Shape, Stroke, Ui};
+use nice_plug::prelude::FloatParam;
+use pinna_design::Listening;
+use pinna_engine::{Controls, Pose, Position, Product, TransauralFilters};
+use rayon::prelude::*;
+
+use super::{Canvas, azimuth_of, dragged_to, follow, grip, towards, turn};
+use crate::editor::job::{Job, politely};
+use crate::editor::{Frame, View, theme, widgets};
+use crate::library::Loaded;
+use crate::shell::Face;
+use crate::transaural::{Input, Transaural};
+
+/// Points on each side of the map, and the separation in decibels at which it is brightest.
+const CELLS: u32 = 17;
+const BRIGHTEST: f64 = 22.0;
+
+#[derive(Default)]
+pub struct Scene {
+    /// The preset that the results are for.
+    of: Weak<Loaded>,
+    map: Vec<f64>,
+    mapping: Job<Vec<f64>>,
+    /// The separation at the listener, and the controls that it was or is being worked out for.
+    here: Option<f64>,
+    asked: Option<Controls>,
+    asking: Job<Option<f64>>,
+}
+
+/// What a user gets: the head is never exactly where the tracker says.
+fn expected(loaded: &Loaded, controls: &Controls) -> Option<f64> {
+    let Product::Transaural(filters) = &loaded.preset.product else { return None };
+    Some(Listening::new(filters, controls).separation_db(Listening::mistracked(controls.pose)))
+}
+
+fn reach(filters: &TransauralFilters) -> f64 {
+    1.05 * filters
+        .parts()
+        .array
+        .positions()
+        .iter()
+        .fold(filters.parts().tuning.working_radius, |most, place| most.max(place.truncate().length()))
+}
+
+fn cell(index: u32, reach: f64) -> Position {
+    let along = |step: u32| reach * (2.0 * f64::from(step) / f64::from(CELLS - 1) - 1.0);
+    Position::new(along(index / CELLS), along(index % CELLS), 0.0)
+}
+
+impl Scene {
+    fn update(&mut self, ui: &Ui, frame: &Frame<'_>, reach: f64) {
+        if !self.of.ptr_eq(&Arc::downgrade(frame.loaded)) {
+            *self = Self { of: Arc::downgrade(frame.loaded), ..Self::default() };
+            let loaded = frame.loaded.clone();
+            let at = move |index| {
+                expected(&loaded, &Pose { position: cell(index, reach), ..Pose::default() }.into())
+            };
+            self.mapping
+                .start(ui, || politely(|| (0..CELLS * CELLS).into_par_iter().filter_map(at).collect()));
+        }
+        if let Some(map) = self.mapping.take(ui) {
+            self.map = map;
+        }
+        self.here = self.asking.take(ui).unwrap_or(self.here);
+        let mut controls = frame.heard.clone();
+        controls.stereo = None;
+        if !self.asking.is_running() && self.asked.replace(controls.clone()).as_ref() != Some(&controls) {
+            let loaded = frame.loaded.clone();
+            self.asking.start(ui, move || expected(&loaded, &controls));
+        }
+    }
+
+    fn paint_map(&self, canvas: &Canvas, reach: f64) {
+        let mut mesh = Mesh::default();
+        for (index, separation) in (0..).zip(&self.map) {
+            let (row, column, share) =
+                (index / CELLS, index % CELLS, (separation / BRIGHTEST).clamp(0.0, 1.0).powi(2) as f32);
+            let is_rim = row % (CELLS - 1) == 0 || column % (CELLS - 1) == 0;
+            mesh.colored_vertex(
+                canvas.place(cell(index, reach), reach),
+                canvas.accent.gamma_multiply(if is_rim { 0.0 } else { 0.38 * share }),
+            );
+            if row > 0 && column > 0 {
+                mesh.add_triangle(index, index - 1, index - CELLS);
+                mesh.add_triangle(index - 1, index - CELLS, index - CELLS - 1);
+            }
+        }
+        canvas.painter.add(mesh);
+    }
+}
+
+impl View for Transaural {
+    type Scene = Scene;
+
+    fn pose_params(&self) -> [Option<&FloatParam>; 5] {
+        [&self.common().yaw, &self.tilt.pitch, &self.tilt.roll, &self.x, &self.y].map(Some)
+    }
+
+    fn controls(&self, ui: &mut Ui, _: &mut Scene, frame: &mut Frame<'_>) {
+        widgets::heading(ui, "Loudspeakers");
+        let tip = "Ears takes a binaural signal. Stereo plays through two virtual loudspeakers that stay put as the head turns.";
+        widgets::choice(ui, &mut frame.hands, &self.input, usize::MAX, tip);
+        if self.input.value() == Input::Stereo {
+            widgets::parameter(
+                ui,
+                &mut frame.hands,
+                &self.stereo_angle,
+                "How far to each side the virtual loudspeakers stand.",
+            );
+        }
+        if let Product::Transaural(filters) = &frame.loaded.preset.product {
+            let tip = "Plays quiet noise from one loudspeaker, and silences the others, to check the wiring.";
+            widgets::choice(
+                ui,
+                &mut frame.hands,
+                &self.check,
+                filters.parts().array.positions().len() + 1,
+                tip,
+            );
+        }
+        widgets::parameter(
+            ui,
+            &mut frame.hands,
+            &self.strength,
+            "How much of the crosstalk is cancelled. Less is gentler on the loudspeakers.",
+        );
+    }
+
+    fn scene(&self, ui: &mut Ui, scene: &mut Scene, frame: &mut Frame<'_>) {
+        let loaded = frame.loaded;
+        let Product::Transaural(filters) = &loaded.preset.product else { return };
+        let (reach, pose) = (reach(filters), frame.heard.pose);
+        scene.update(ui, frame, reach);
+        let text = match (frame.heard.check, scene.here) {
+            (Some(index), _) => format!("Checking loudspeaker {}. The programme is silent.", index + 1),
+            (None, Some(decibels)) => format!("Separation to expect here: {decibels:.0} dB"),
+            (None, None) => "Working out the separation".to_owned(),
+        };
+        let tip = "From 300 to 2500 Hz, with the tracker 2 cm and 5° off, in the free field. From about 12 dB, sources leave the loudspeakers.";
+        ui.vertical_centered(|ui| {
+            ui.label(RichText::new(text).size(16.0).color(theme::BRIGHT)).on_hover_text(tip)
+        });
+
+        let canvas = Canvas::new(
+            ui,
+            "Drag the listener to move, and the dot ahead to turn. The glow shows where the separation is best.",
+        );
+        let step = if reach > 2.0 { (reach / 4.0).ceil() } else { 0.5 };
+        canvas.compass(
+            (1..)
+                .map(|ring| step * f64::from(ring))
+                .take_while(|metres| *metres < reach)
+                .map(|metres| ((metres / reach) as f32, format!("{metres} m"))),
+        );
+        scene.paint_map(&canvas, reach);
+        let (places, at) =
+            (filters.parts().array.positions(), canvas.place(pose.position.clamp_length_max(reach), reach));
+        for (index, place) in places.iter().enumerate() {
+            let place = canvas.place(*place, reach);
+            let (facing, is_checked) =
+                (towards(azimuth_of(canvas.centre - place)), frame.heard.check == Some(index));
+            let corners = [(-5.0, -3.0), (4.0, -6.0), (4.0, 6.0), (-5.0, 3.0)]
+                .map(|(ahead, aside)| place + ahead * facing + aside * facing.rot90());
+            canvas.painter.line_segment([place, at], Stroke::new(1.0, canvas.accent.gamma_multiply(0.14)));
+            canvas.painter.add(Shape::convex_polygon(
+                corners.to_vec(),
+                if is_checked { theme::GOOD } else { canvas.accent },
+                Stroke::NONE,
+            ));
+            if places.len() <= 16 || index % 4 == 0 || is_checked {
+                canvas.label(place - 14.0 * facing, index + 1, 10.0, theme::TEXT);
+            }
+        }
+
+        let size = (0.11 / reach as f32 * canvas.radius).max(14.0);
+        let ahead = at + 2.2 * size * towards(pose.yaw);
+        let (body, nose) = (grip(ui, "Listener", at, 1.2 * size), grip(ui, "Gaze", ahead, 10.0));
+        canvas.painter.line_segment([at, ahead], Stroke::new(1.0, theme::DIM));
+        canvas.painter.circle_filled(ahead, 5.0, if nose.hovered() { theme::BRIGHT } else { theme::TEXT });
+        canvas.head(at, size, pose.yaw, true, body.hovered());
+        turn(frame, &self.common().yaw, &nose, at);
+        let tracked = pose.position - frame.automated.pose.position;
+        let to = dragged_to(&body)
+            .map(|to| (canvas.centre - to) / canvas.radius)
+            .map(|to| reach * Position::new(to.y.into(), to.x.into(), 0.0).clamp_length_max(1.0) - tracked);
+        follow(frame, &self.x, &body, to.map(|to| to.x));
+        follow(frame, &self.y, &body, to.map(|to| to.y));
+    }
+}

@@ -1,0 +1,187 @@
+//! The controls that every panel is made of. Each has a tooltip, and a number has its unit, typed
+//! entry and a double-click to reset.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use egui::{
+    Align, Color32, DragValue, Label, Layout, PointerButton, Response, RichText, Sense, Slider, TextEdit, Ui,
+};
+use nice_plug::prelude::*;
+
+use super::hands::Hands;
+use super::job::Job;
+use super::theme;
+use crate::params::typed;
+
+pub fn heading(ui: &mut Ui, text: &str) {
+    ui.add_space(9.0);
+    ui.label(
+        RichText::new(text.to_uppercase()).size(12.0).extra_letter_spacing(1.5).color(theme::accent(ui)),
+    );
+}
+
+pub fn note(ui: &mut Ui, colour: Color32, text: impl Into<String>) -> Response {
+    ui.add(Label::new(RichText::new(text).small().color(colour)).wrap())
+}
+
+/// A name, a slider and a field, in one row.
+pub struct Number<'a> {
+    pub name: &'a str,
+    pub unit: &'a str,
+    pub tip: &'a str,
+    pub range: RangeInclusive<f32>,
+    pub default: f32,
+    pub decimals: usize,
+    pub is_logarithmic: bool,
+}
+
+impl Number<'_> {
+    /// The new value if there is one, and whether the user is holding the control.
+    pub fn show(&self, ui: &mut Ui, old: f32) -> (Option<f32>, bool) {
+        let (mut value, tip) =
+            (old, format!("{}\nClick the number to type. Double-click to reset.", self.tip));
+        let row = ui.horizontal(|ui| {
+            let name = |ui: &mut Ui| {
+                ui.set_min_width(76.0);
+                ui.add(Label::new(self.name).sense(Sense::click()))
+            };
+            let name = ui
+                .allocate_ui_with_layout([76.0, 18.0].into(), Layout::left_to_right(Align::Center), name)
+                .inner;
+            ui.spacing_mut().slider_width = ui.available_width() - 72.0;
+            let slider = Slider::new(&mut value, self.range.clone())
+                .show_value(false)
+                .logarithmic(self.is_logarithmic);
+            let slider = ui.add(
+                slider
+                    .clamping(egui::SliderClamping::Edits)
+                    .handle_shape(egui::style::HandleShape::Rect { aspect_ratio: 0.45 }),
+            );
+            let field = DragValue::new(&mut value)
+                .range(self.range.clone())
+                .clamp_existing_to_range(false)
+                .update_while_editing(false);
+            let field = field
+                .speed((self.range.end() - self.range.start()) / 600.0)
+                .suffix(self.unit)
+                .custom_parser(|text| typed(text).map(f64::from));
+            let field = ui.add_sized(
+                [66.0, 18.0],
+                field.custom_formatter(|value, _| format!("{:.*}", self.decimals, value + 0.0)),
+            );
+            let field = field.labelled_by(name.id);
+            [name, slider, field].map(|response| response.on_hover_text(&tip))
+        });
+        let is_reset = row.inner[..2].iter().any(Response::hovered)
+            && ui.input(|input| input.pointer.button_double_clicked(PointerButton::Primary));
+        let is_changed = row.inner.iter().any(Response::changed);
+        (
+            if is_reset { Some(self.default) } else { is_changed.then_some(value) },
+            row.inner[1..].iter().any(Response::dragged),
+        )
+    }
+}
+
+pub fn parameter(ui: &mut Ui, hands: &mut Hands<'_>, param: &FloatParam, tip: &str) {
+    let (range, unit) = (param.preview_plain(0.0)..=param.preview_plain(1.0), param.unit());
+    let decimals =
+        param.normalized_value_to_string(0.0, false).split_once('.').map_or(0, |(_, digits)| digits.len());
+    let number = Number {
+        name: param.name(),
+        unit,
+        tip,
+        range,
+        default: param.default_plain_value(),
+        decimals,
+        is_logarithmic: false,
+    };
+    let (value, is_held) = number.show(ui, param.value());
+    hands.edit(param, "row", value, is_held);
+}
+
+pub fn switch(ui: &mut Ui, hands: &mut Hands<'_>, param: &BoolParam, tip: &str) {
+    let mut is_on = param.value();
+    let is_changed = ui.checkbox(&mut is_on, param.name()).on_hover_text(tip).changed();
+    hands.edit(param, "row", is_changed.then_some(is_on), false);
+}
+
+/// A parameter with a few named values.
+pub fn choice<P: Param>(ui: &mut Ui, hands: &mut Hands<'_>, param: &P, count: usize, tip: &str) {
+    let (steps, mut chosen) = (param.step_count().unwrap_or(1), None);
+    let text = |share: f32| param.normalized_value_to_string(share, true);
+    let list = |ui: &mut Ui| {
+        for share in (0..count.min(steps + 1)).map(|step| step as f32 / steps as f32) {
+            if ui.selectable_label(text(share) == param.to_string(), text(share)).clicked() {
+                chosen = Some(param.preview_plain(share));
+            }
+        }
+    };
+    let name = row(ui, param.name(), |ui, name| {
+        let menu = egui::ComboBox::from_id_salt(param.name())
+            .width(ui.available_width())
+            .selected_text(param.to_string());
+        menu.show_ui(ui, list).response.labelled_by(name.id).on_hover_text(tip);
+    });
+    hands.edit(
+        param,
+        "row",
+        if name.on_hover_text(tip).double_clicked() { Some(param.default_plain_value()) } else { chosen },
+        false,
+    );
+}
+
+/// A name, and whatever follows it. Returns the name.
+pub fn row(ui: &mut Ui, name: &str, rest: impl FnOnce(&mut Ui, &Response)) -> Response {
+    let whole = |ui: &mut Ui| {
+        let name = ui.add(Label::new(name).sense(Sense::click()));
+        ui.add_space((76.0 - name.rect.width()).max(0.0));
+        rest(ui, &name);
+        name
+    };
+    ui.horizontal(whole).inner
+}
+
+/// A file's path, to be typed or picked. The dialog runs on a thread of its own.
+#[derive(Default)]
+pub struct FileField {
+    pub text: String,
+    dialog: Job<Option<PathBuf>>,
+}
+
+impl FileField {
+    /// Returns the path when the user has picked one or pressed Enter.
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        name: &str,
+        hint: &str,
+        tip: &str,
+        ask: fn() -> Option<PathBuf>,
+    ) -> Option<PathBuf> {
+        let picked = self.dialog.take(ui).flatten().inspect(|path| self.text = path.display().to_string());
+        let mut is_entered = false;
+        row(ui, name, |ui, name| {
+            let field = TextEdit::singleline(&mut self.text)
+                .hint_text(hint)
+                .desired_width(ui.available_width() - 70.0);
+            let field = ui.add(field).labelled_by(name.id).on_hover_text(tip);
+            is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            if ui
+                .add_enabled(!self.dialog.is_running(), egui::Button::new("Browse"))
+                .on_hover_text(tip)
+                .clicked()
+            {
+                self.dialog.start(ui, ask);
+            }
+        });
+        picked.or(self.path().filter(|_| is_entered))
+    }
+
+    /// File managers copy a path in quotes, or as an address.
+    pub fn path(&self) -> Option<PathBuf> {
+        let text = self.text.trim().trim_matches(['"', '\'']).trim_start_matches("file://");
+        let home = text.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+        home.or_else(|| (!text.is_empty()).then(|| text.into()))
+    }
+}

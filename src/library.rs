@@ -1,0 +1,60 @@
+//! The presets that this process has in memory. Instances that use the same one share its filters.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, Weak};
+
+use pinna_engine::{Preset, Renderer, SampleRate};
+use pinna_formats::Error;
+use pinna_formats::preset::Source;
+
+use crate::lock;
+
+static IN_USE: Mutex<Vec<Weak<Loaded>>> = Mutex::new(Vec::new());
+
+/// A decoded preset. It goes when its last user does.
+pub struct Loaded {
+    pub source: Source,
+    pub preset: Preset,
+    /// Never played. Each instance gets a copy.
+    prepared: Mutex<Option<(SampleRate, Renderer)>>,
+}
+
+impl Loaded {
+    /// `name` is what an error calls the preset.
+    pub fn get(source: Source, name: &Path) -> Result<Arc<Self>, Error> {
+        let mut in_use = lock(&IN_USE);
+        in_use.retain(|loaded| loaded.strong_count() > 0);
+        if let Some(known) = in_use.iter().filter_map(Weak::upgrade).find(|known| known.source == source) {
+            return Ok(known);
+        }
+        let loaded = Arc::new(Self { preset: source.load(name)?, source, prepared: Mutex::new(None) });
+        in_use.push(Arc::downgrade(&loaded));
+        Ok(loaded)
+    }
+
+    pub fn renderer(&self, rate: SampleRate) -> Renderer {
+        let mut prepared = lock(&self.prepared);
+        prepared.take_if(|(held, _)| *held != rate);
+        prepared.get_or_insert_with(|| (rate, Renderer::new(&self.preset.product, rate))).1.clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_second_instance_takes_a_small_part_of_the_memory_of_the_first() {
+        for name in ["golomb-24", "kemar-16"] {
+            let mut held = Vec::with_capacity(2);
+            let [first, second] = [(); 2].map(|()| {
+                let instance = || {
+                    let loaded = Loaded::get(Source::Factory(name.to_owned()), Path::new(name)).unwrap();
+                    held.push((loaded.renderer(SampleRate::new(96_000).unwrap()), loaded));
+                };
+                allocation_counter::measure(instance).bytes_current
+            });
+            assert!(4 * second < first, "{name}: {first} and {second} bytes");
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! An editor with a host that takes notes.
+#![allow(unsafe_code, reason = "nice-plug hands a host its parameters as pointers")]
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use egui::accesskit::Role;
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use hdf5_pure::FileBuilder;
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::*;
+use pinna_plugins::{Editor, Face};
+
+#[derive(Default)]
+struct Notes(Mutex<Vec<String>>);
+
+impl Notes {
+    fn take(&self, verb: &str, param: ParamPtr) {
+        // SAFETY: the desk keeps the parameters alive for as long as the editor.
+        self.0.lock().unwrap().push(format!("{verb} {}", unsafe { param.name() }));
+    }
+}
+
+impl GuiContextInner for Notes {
+    fn plugin_api(&self) -> PluginApi {
+        PluginApi::Clap
+    }
+    unsafe fn raw_begin_set_parameter(&self, param: ParamPtr) {
+        self.take("begin", param);
+    }
+    unsafe fn raw_set_parameter_normalized(&self, param: ParamPtr, normalized: f32) {
+        self.take("set", param);
+        // SAFETY: as above.
+        unsafe { param._internal_set_normalized_value(normalized) };
+    }
+    unsafe fn raw_end_set_parameter(&self, param: ParamPtr) {
+        self.take("end", param);
+    }
+    fn get_state(&self) -> PluginState {
+        panic!("the editor has no business with the state")
+    }
+    fn set_state(&self, _: PluginState) {
+        panic!("the editor has no business with the state")
+    }
+    fn request_restart(&self) {}
+}
+
+pub struct Desk<P> {
+    pub harness: Harness<'static>,
+    pub params: Arc<P>,
+    notes: Arc<Notes>,
+    folder: tempfile::TempDir,
+}
+
+impl<P: Face> Desk<P> {
+    pub fn new() -> Self {
+        let (params, notes, folder) =
+            (Arc::<P>::default(), Arc::<Notes>::default(), tempfile::tempdir().unwrap());
+        let (mut editor, host) = (
+            Editor::new(params.clone(), Some(folder.path().join("recent.json"))),
+            GuiContext::new(notes.clone()),
+        );
+        let mut is_open = false;
+        let harness =
+            Harness::builder().with_size([1080.0, 720.0]).with_step_dt(0.03).with_max_steps(1000).build_ui(
+                move |ui| {
+                    if !std::mem::replace(&mut is_open, true) {
+                        editor.open(ui.ctx());
+                    }
+                    editor.show(ui, &host);
+                },
+            );
+        Self { harness, params, notes, folder }
+    }
+
+    pub fn write(&self, name: &str, bytes: &[u8]) -> String {
+        std::fs::write(self.folder.path().join(name), bytes).unwrap();
+        self.folder.path().join(name).display().to_string()
+    }
+
+    pub fn value(&self, id: &str) -> f32 {
+        let param = self.params.param_map().into_iter().find(|(known, ..)| known == id).unwrap().1;
+        // SAFETY: the parameters are alive.
+        unsafe { param.unmodulated_plain_value() }
+    }
+
+    /// What the host was told, without repeats.
+    pub fn gestures(&self) -> Vec<String> {
+        let mut lines = std::mem::take(&mut *self.notes.0.lock().unwrap());
+        lines.dedup();
+        lines
+    }
+
+    pub fn control<'a>(&'a self, label: &'a str) -> egui_kittest::Node<'a> {
+        let is_control = |node: &egui_kittest::Node<'_>| {
+            egui_kittest::kittest::NodeT::accesskit_node(node).role() != Role::Label
+        };
+        self.harness
+            .query_all_by_label(label)
+            .find(is_control)
+            .unwrap_or_else(|| panic!("no control {label}"))
+    }
+
+    pub fn click(&mut self, label: &str) {
+        self.control(label).click();
+        self.harness.run_steps(2);
+    }
+
+    pub fn enter(&mut self, label: &str, text: &str) {
+        self.control(label).focus();
+        self.harness.run_steps(2);
+        self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.harness.event(Event::Text(text.to_owned()));
+        self.harness.key_press(Key::Enter);
+        self.harness.run_steps(2);
+    }
+
+    fn press(&mut self, pos: Pos2, pressed: bool) {
+        self.harness.hover_at(pos);
+        self.harness.event(Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        });
+        self.harness.step();
+    }
+
+    pub fn drag(&mut self, label: &str, by: Vec2) {
+        let from = self.control(label).rect().center();
+        self.press(from, true);
+        for share in [0.5, 1.0] {
+            self.harness.hover_at(from + share * by);
+            self.harness.run_steps(2);
+        }
+        self.press(from + by, false);
+        self.harness.run_steps(2);
+    }
+
+    pub fn double_click(&mut self, at: Pos2) {
+        self.harness.run_steps(30);
+        [true, false, true, false].into_iter().for_each(|pressed| self.press(at, pressed));
+        self.harness.run_steps(2);
+    }
+
+    pub fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    #[track_caller]
+    pub fn wait_until(&mut self, holds: impl Fn(&Self) -> bool) {
+        let start = Instant::now();
+        while !holds(self) {
+            assert!(start.elapsed() < Duration::from_secs(60));
+            std::thread::sleep(Duration::from_millis(5));
+            self.harness.step();
+        }
+    }
+
+    #[track_caller]
+    pub fn wait_for(&mut self, text: &str) {
+        self.wait_until(|desk| desk.shows(text));
+    }
+}
+
+/// A head on a ring of twelve directions, whose ears differ in level alone.
+pub fn sofa() -> Vec<u8> {
+    let azimuths = || (0..12).map(|step| 30.0 * f64::from(step));
+    let taps: Vec<f64> = azimuths()
+        .map(|azimuth| 0.5 * azimuth.to_radians().sin())
+        .flat_map(|side| [0.0, 1.0 + side, 0.0, 1.0 - side])
+        .collect();
+    let (places, mut file): (Vec<f64>, _) =
+        (azimuths().flat_map(|azimuth| [azimuth, 0.0, 1.0]).collect(), FileBuilder::new());
+    file.create_dataset("Data.IR").with_f64_data(&taps).with_shape(&[12, 2, 2]);
+    file.create_dataset("Data.SamplingRate").with_f64_data(&[48_000.0]);
+    file.create_dataset("SourcePosition").with_f64_data(&places).with_shape(&[12, 3]);
+    file.finish().unwrap()
+}

@@ -1,0 +1,155 @@
+//! The editor, driven as a user would drive it.
+
+mod desk;
+
+use std::net::UdpSocket;
+
+use egui::{Key, vec2};
+use egui_kittest::kittest::Queryable;
+use pinna_plugins::{Head, Panner, Transaural};
+
+use desk::Desk;
+
+#[test]
+fn dragging_the_head_turns_it_in_one_gesture_and_a_double_click_resets_it() {
+    let mut desk = Desk::<Head>::new();
+    desk.drag("Head", vec2(-60.0, -60.0));
+    assert!((desk.value("yaw") - 45.0).abs() < 0.5);
+    assert_eq!(desk.gestures(), ["begin Yaw", "set Yaw", "end Yaw"]);
+    desk.double_click(desk.control("Head").rect().center());
+    assert_eq!(desk.value("yaw"), 0.0);
+}
+
+#[test]
+fn a_number_can_be_typed_with_its_unit_and_reset_from_its_name() {
+    let mut desk = Desk::<Head>::new();
+    desk.enter("Gain", "-7,5 dB");
+    assert!((desk.value("gain") + 7.5).abs() < 1e-4);
+    assert_eq!(desk.gestures(), ["begin Gain", "set Gain", "end Gain"]);
+    let name = desk.harness.get_by(|node| {
+        node.role() == egui::accesskit::Role::Label && node.value().as_deref() == Some("Gain")
+    });
+    desk.double_click(name.rect().center());
+    assert_eq!(desk.value("gain"), 0.0);
+}
+
+#[test]
+fn the_listener_and_the_sources_can_be_dragged() {
+    let mut desk = Desk::<Transaural>::new();
+    desk.drag("Listener", vec2(-50.0, 50.0));
+    assert!(desk.value("y") > 0.1 && (desk.value("x") + desk.value("y")).abs() < 0.01);
+    desk.drag("Gaze", vec2(400.0, 0.0));
+    assert!((-90.0..-75.0).contains(&desk.value("yaw")));
+    desk.wait_for("Separation to expect here");
+
+    let mut desk = Desk::<Panner>::new();
+    let (from, centre) =
+        (desk.harness.get_by_label("Source 2").rect().center(), desk.control("Head").rect().center());
+    desk.drag("Source 2", centre + vec2(0.0, 0.64 * from.distance(centre)) - from);
+    assert!(
+        (desk.value("azimuth_2").abs() - 180.0).abs() < 1.0 && (desk.value("elevation_2") - 45.0).abs() < 1.0
+    );
+}
+
+#[test]
+fn a_good_preset_loads_and_is_remembered_and_a_bad_one_says_why_and_changes_nothing() {
+    let mut desk = Desk::<Head>::new();
+    let em32 = include_bytes!("../../presets/em32.pinna");
+    let [good, cut] = [("good.pinna", &em32[..]), ("cut.pinna", &em32[..9000])]
+        .map(|(name, bytes)| desk.write(name, bytes));
+    desk.enter("Open a file", &good);
+    desk.wait_for("32 microphones");
+    for (bad, reason) in [(cut.as_str(), "cut short"), ("arc-16", "It is for Pinna Transaural")] {
+        desk.enter("Open a file", bad);
+        desk.wait_for(reason);
+        desk.wait_for("32 microphones");
+    }
+    for (entry, headline) in [("zylia-zm1", "19 microphones"), ("good.pinna", "32 microphones")] {
+        desk.click("Playing");
+        desk.click(entry);
+        desk.wait_for(headline);
+    }
+}
+
+#[test]
+fn a_sofa_file_is_designed_played_and_saved_and_a_design_can_be_cancelled() {
+    let mut desk = Desk::<Panner>::new();
+    desk.enter("SOFA file", "missing.sofa");
+    desk.click("Design and play");
+    desk.wait_for("no such file");
+    let sofa = desk.write("me.sofa", &desk::sofa());
+    desk.enter("SOFA file", &sofa);
+    desk.click("Design and play");
+    desk.wait_for("The new preset plays");
+    desk.enter("Save as", &sofa.replace(".sofa", ""));
+    desk.wait_for("Saved");
+    assert_eq!(
+        pinna_formats::preset::open(sofa.replace(".sofa", ".pinna").as_ref()).unwrap().about.credit,
+        "me.sofa"
+    );
+
+    let mut desk = Desk::<Head>::new();
+    desk.click("Design and play");
+    desk.click("Cancel");
+    desk.wait_for("cancelled");
+}
+
+#[test]
+fn tracking_is_switched_on_learned_written_to_automation_and_switched_off() {
+    let (mut desk, sender) = (Desk::<Head>::new(), UdpSocket::bind("127.0.0.1:0").unwrap());
+    let port = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let send = |value: f32| {
+        sender
+            .send_to(&[&b"/imu\0\0\0\0,f\0\0"[..], &value.to_be_bytes()].concat(), ("127.0.0.1", port))
+            .unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(200));
+    };
+    desk.enter("on port", &port.to_string());
+    desk.click("Listen");
+    desk.wait_for("Nothing arrives");
+    send(10.0);
+    desk.wait_for("/imu arrives, but is not understood");
+    desk.click("Learn");
+    desk.click("Next");
+    send(-70.0);
+    desk.click("Next");
+    desk.click("Write to automation");
+    desk.wait_until(|desk| {
+        send(-20.0);
+        (desk.value("yaw") - 30.0).abs() < 0.01
+    });
+    desk.click("Write to automation");
+    desk.wait_for("Tracking is off");
+    let gestures = desk.gestures();
+    assert!(
+        gestures.iter().filter(|line| line.ends_with("Yaw")).eq(["begin Yaw", "set Yaw", "end Yaw"].iter()),
+        "{gestures:?}"
+    );
+    UdpSocket::bind(("127.0.0.1", port)).unwrap();
+}
+
+#[test]
+fn missing_channels_a_silent_microphone_and_clipping_are_told_in_words() {
+    use std::sync::atomic::Ordering::Relaxed;
+    let mut desk = Desk::<Head>::new();
+    let params = desk.params.clone();
+    let meters = &pinna_plugins::Face::common(&*params).meters;
+    meters.inputs.channels.store(4, Relaxed);
+    desk.wait_for("The track has 4 input channels, but this preset needs 24");
+    desk.wait_until(|desk| {
+        meters.measure(&meters.inputs, [&[0.1][..], &[0.1], &[0.0], &[0.1]].into_iter());
+        desk.shows("Microphone 3 is silent")
+    });
+    meters.measure(&meters.outputs, [&[-2.0][..]].into_iter());
+    desk.wait_for("peaked at +6.0 dBFS");
+}
+
+#[test]
+fn an_idle_editor_asks_for_no_frames() {
+    let mut desk = Desk::<Transaural>::new();
+    desk.wait_for("Separation to expect here");
+    desk.harness.key_press(Key::Escape);
+    desk.wait_until(|desk| {
+        desk.harness.output().viewport_output.values().all(|view| view.repaint_delay.as_secs() > 3600)
+    });
+}
