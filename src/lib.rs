@@ -11,6 +11,7 @@ mod params;
 mod player;
 mod ports;
 mod preset_slot;
+mod saved;
 mod shell;
 mod tracking;
 mod transaural;

@@ -15,7 +15,7 @@ use pinna_formats::state::vst3_class_id;
 use crate::editor::{self, View, Window};
 use crate::params::{Common, factor};
 use crate::player::{CHUNK, Player, Settings};
-use crate::ports;
+use crate::{ports, saved};
 
 /// What differs between the products: their parameters, names and ports.
 #[allow(missing_docs, reason = "the names say it")]
@@ -109,6 +109,10 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
         editor::create(self.params.clone())
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        saved::keep_valid(state, &P::default());
     }
 
     /// The host is told of the latency here, on its main thread, and only if that has changed.

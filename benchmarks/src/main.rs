@@ -1,98 +1,71 @@
-//! Times the engine beside other convolvers, in one run: 48 kHz, blocks of 64 samples.
+//! Times Pinna beside its peers, in one run. `docs/performance.md` has the results.
 
 mod contender;
+mod engine;
 mod race;
+mod render;
+mod scaling;
 mod tracking;
+mod waiting;
 mod zita;
 
-use std::path::Path;
+use std::path::PathBuf;
+use std::process::Command;
 
-use anyhow::{Result, bail};
-use pinna_engine::{Angle, Controls, Direction, FirMatrix, Kernel, Product, Renderer};
-use pinna_formats::preset;
+use anyhow::{Context, Result, ensure};
 
-use contender::{Movement, OneByOne, Pinna, RATE};
-use race::{Entry, Race};
-use zita::Zita;
+type Case = fn() -> Result<()>;
 
-type Case = fn(&Zita) -> Result<()>;
+/// These may use every core.
+const FREE: &[(&str, Case)] = &[("design", waiting::design), ("tracking", tracking::run)];
+/// These get one core, for themselves and for any threads and programs that they start.
+const PINNED: &[(&str, Case)] = &[
+    ("head", engine::head),
+    ("transaural", engine::transaural),
+    ("panner", engine::panner),
+    ("scaling", scaling::run),
+    ("render", render::run),
+    ("ready", waiting::ready),
+];
 
 fn main() -> Result<()> {
-    let (zita, chosen) = (Zita::compile()?, std::env::args().nth(1));
-    let cases: [(&str, Case); 4] =
-        [("head", head), ("transaural", transaural), ("panner", panner), ("tracking", |_| tracking::run())];
-    cases
-        .iter()
-        .filter(|(name, _)| chosen.as_deref().is_none_or(|chosen| chosen == *name))
-        .try_for_each(|(_, case)| case(&zita))
+    let chosen: Vec<String> = std::env::args().skip(1).collect();
+    let names: Vec<&str> = FREE.iter().chain(PINNED).map(|(name, _)| *name).collect();
+    ensure!(chosen.iter().all(|name| names.contains(&name.as_str())), "The cases are: {}", names.join(", "));
+    let run = |cases: &[(&str, Case)]| {
+        cases
+            .iter()
+            .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|one| one == name))
+            .try_for_each(|(_, case)| case())
+    };
+    run(FREE)?;
+    ensure!(
+        core_affinity::get_core_ids()
+            .and_then(|mut cores| cores.pop())
+            .is_some_and(core_affinity::set_for_current),
+        "The benchmark cannot be held to one core."
+    );
+    run(PINNED)
 }
 
-/// Pinna on every kernel, in each of the movements.
-fn pinna_entries(product: &Product, movements: &[(&str, Movement)]) -> Vec<Entry<'static>> {
-    let entry = |kernel: Kernel, (doing, movement): (&str, Movement)| {
-        let pinna = Pinna::new(Renderer::with_kernel(product, RATE, kernel), movement);
-        Entry::new(format!("Pinna, {}, {doing}", kernel.name()), pinna)
-    };
-    Kernel::available()
-        .into_iter()
-        .flat_map(|kernel| movements.iter().map(move |one| entry(kernel, *one)))
-        .collect()
+/// A file in the build folder.
+fn built(name: &str) -> Result<PathBuf> {
+    Ok(std::env::current_exe()?.ancestors().nth(2).context("no build folder")?.join(name))
 }
 
-fn head(zita: &Zita) -> Result<()> {
-    const YAW: f64 = 33.0;
-    let still: Movement = |_, controls| controls.pose.yaw = Angle::from_degrees(YAW);
-    let turning: Movement = |seconds, controls| controls.pose.yaw = Angle::from_degrees(180.0 * seconds);
-
-    let product = preset::open(Path::new("golomb-24"))?.product;
-    let Product::Head(filters) = &product else { bail!("golomb-24 is not for Head") };
-    let matrix = FirMatrix::new(RATE, 24, 2, 0, filters.at(Angle::from_degrees(YAW)))?;
-    let race = Race::new(24, 2);
-    let mut entries = vec![
-        race.best_zita(zita, &matrix, &mut Pinna::new(Renderer::new(&product, RATE), still))?,
-        Entry::new("fft-convolver", OneByOne::new(&matrix)?),
-    ];
-    entries.extend(pinna_entries(&product, &[("still", still), ("turning", turning)]));
-    race.report(&format!("Head, 24 × 2, {} taps", matrix.taps()), &mut entries);
-    Ok(())
+/// Runs a program to its end, and returns what it wrote to standard error.
+fn finish(command: &mut Command) -> Result<String> {
+    let output = command.output().with_context(|| format!("{command:?} could not be started"))?;
+    let said = String::from_utf8_lossy(&output.stderr).into_owned();
+    ensure!(output.status.success(), "{command:?} failed: {said}");
+    Ok(said)
 }
 
-fn transaural(zita: &Zita) -> Result<()> {
-    let still: Movement = |_, _| ();
-    let walking: Movement = |seconds, controls| {
-        (controls.pose.position.y, controls.pose.yaw) =
-            (0.3 * seconds.sin(), Angle::from_degrees(20.0 * seconds.cos()));
+/// The median of several runs, in seconds.
+fn timed(runs: usize, mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+    let time = |_| {
+        let start = std::time::Instant::now();
+        work().map(|()| start.elapsed().as_secs_f64())
     };
-    let product = preset::open(Path::new("arc-16"))?.product;
-    let Product::Transaural(filters) = &product else { bail!("arc-16 is not for Transaural") };
-    let (matrix, race) = (filters.at(&Controls::default()), Race::new(2, 16));
-    let mut entries = vec![
-        race.best_zita(zita, &matrix, &mut Pinna::new(Renderer::new(&product, RATE), still))?,
-        Entry::new("fft-convolver", OneByOne::new(&matrix)?),
-    ];
-    entries.extend(pinna_entries(&product, &[("still", still), ("walking", walking)]));
-    race.report(&format!("Transaural, 2 × 16, {} taps", matrix.taps()), &mut entries);
-    Ok(())
-}
-
-/// The yardstick gives each source a pair of 256 taps, and does not move them.
-fn panner(zita: &Zita) -> Result<()> {
-    let moving: Movement = |seconds, controls| {
-        for (source, n) in controls.sources.iter_mut().zip((0..).map(f64::from)) {
-            source.azimuth = Angle::from_degrees(137.5 * n + (30.0 + 2.0 * n) * seconds);
-            source.elevation = Angle::from_degrees(n - 20.0);
-        }
-    };
-    let product = preset::open(Path::new("kemar-16"))?.product;
-    let Product::Panner(filters) = &product else { bail!("kemar-16 is not for Panner") };
-    let taps = |path: u32| {
-        filters.at(Direction::from_degrees(f64::from(path % 64) * 5.0, 0.0))[path as usize / 64].0.clone()
-    };
-    let (matrix, race) =
-        (FirMatrix::new(RATE, 64, 2, 0, (0..128).flat_map(taps).collect())?, Race::new(64, 2));
-    let mut entries =
-        vec![race.best_zita(zita, &matrix, &mut Pinna::new(Renderer::fixed(&matrix), |_, _| ()))?];
-    entries.extend(pinna_entries(&product, &[("moving", moving)]));
-    race.report("Panner, 64 sources", &mut entries);
-    Ok(())
+    Ok(race::percentile((0..runs).map(time).collect::<Result<_>>()?, 0.5))
 }

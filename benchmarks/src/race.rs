@@ -46,6 +46,14 @@ impl Race {
         Self { noise: (0..7).map(&mut block).collect(), outputs }
     }
 
+    /// The same noise at other levels, one for each of its blocks in turn.
+    pub fn with_levels(mut self, levels: &[f32]) -> Self {
+        for (blocks, level) in self.noise.iter_mut().zip(levels.iter().cycle()) {
+            blocks.as_flattened_mut().iter_mut().for_each(|sample| *sample *= level);
+        }
+        self
+    }
+
     pub fn run(&self, entries: &mut [Entry<'_>], rounds: usize) -> Vec<Timing> {
         let mut output = vec![[0.0; HOP]; self.outputs];
         let mut times = vec![Vec::with_capacity(rounds * BLOCKS); entries.len()];
@@ -113,7 +121,7 @@ impl Race {
     }
 }
 
-fn percentile(mut values: Vec<f64>, share: f64) -> f64 {
+pub fn percentile(mut values: Vec<f64>, share: f64) -> f64 {
     values.sort_by(f64::total_cmp);
     values[((values.len() - 1) as f64 * share).round() as usize]
 }

@@ -1,7 +1,13 @@
 //! The data that ships inside Pinna. `presets/README.md` says where each file comes from.
+//!
+//! ```
+//! let em32 = pinna_presets::MICROPHONE_ARRAYS.iter().find(|array| array.name == "em32").unwrap();
+//! assert_eq!(em32.sphere_radius, Some(0.042));
+//! ```
 
 /// A preset that needs no file.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Factory {
     /// The name that commands and saved projects use. A released name never changes its sound.
     pub name: &'static str,
@@ -33,6 +39,7 @@ pub static FACTORY: &[Factory] = factory![
 
 /// An array that a recipe can name.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Geometry {
     /// Its name in a recipe.
     pub name: &'static str,
@@ -70,6 +77,7 @@ pub static LOUDSPEAKER_ARRAYS: &[Geometry] =
     &[geometry!("arc-16", None), geometry!("line-16", None), geometry!("stereo-pair", None)];
 
 /// The built-in head's impulse responses.
+#[doc(hidden)]
 pub static HEAD: &[u8] = include_bytes!("../heads/kemar.safetensors");
 
 /// The credit that goes into every preset made from the built-in head.

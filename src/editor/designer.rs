@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use egui::{Button, ComboBox, ProgressBar, Ui};
+use egui::{Atom, Button, ComboBox, ProgressBar, Ui};
 use pinna_design::Progress;
 use pinna_engine::Kind;
 use pinna_formats::preset::{self, Source};
@@ -62,7 +62,7 @@ impl Designer {
                 ui.add(ProgressBar::new(self.progress.share()).show_percentage().corner_radius(4));
             });
         } else {
-            let button = Button::new("Design and play")
+            let button = Button::new((Atom::grow(), "Design and play", Atom::grow()))
                 .min_size([ui.available_width(), 24.0].into())
                 .fill(ui.visuals().selection.bg_fill);
             let button = ui

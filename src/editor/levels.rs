@@ -3,8 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use egui::{Align2, FontId, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
-use pinna_engine::{MAX_CHANNELS, Product};
-use pinna_formats::describe;
+use pinna_engine::{Kind, MAX_CHANNELS, Product};
 
 use super::theme;
 use super::widgets::note;
@@ -37,13 +36,13 @@ impl Levels {
     pub fn show(&mut self, ui: &mut Ui, common: &Common, product: &Product) {
         let sides = [&common.meters.inputs, &common.meters.outputs];
         let given = sides.map(|side| side.channels.load(Relaxed).min(MAX_CHANNELS));
-        let needed = match product {
-            Product::Transaural(filters) => [2, filters.parts().array.positions().len()],
-            Product::Panner(_) => [given[0].max(1), 2],
-            Product::Head(_) => [describe::inputs(product), 2],
-        };
+        let needed = [
+            if product.kind() == Kind::Panner { given[0].max(1) } else { product.inputs() },
+            product.outputs(),
+        ];
         self.measure(ui, sides);
         ui.horizontal(|ui| {
+            ui.set_height(HEIGHT + 13.0);
             let width = ((ui.available_width() - 90.0) / (needed[0] + needed[1]) as f32).min(22.0);
             for (side, name) in ["In", "Out"].into_iter().enumerate() {
                 note(ui, theme::DIM, name);

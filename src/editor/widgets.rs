@@ -164,7 +164,7 @@ impl FileField {
         row(ui, name, |ui, name| {
             let field = TextEdit::singleline(&mut self.text)
                 .hint_text(hint)
-                .desired_width(ui.available_width() - 70.0);
+                .desired_width(ui.available_width() - 63.0);
             let field = ui.add(field).labelled_by(name.id).on_hover_text(tip);
             is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
             if ui

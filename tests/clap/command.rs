@@ -29,7 +29,7 @@ impl Pinna {
         Self(tempfile::tempdir().unwrap())
     }
 
-    fn run(&self, words: &[&str]) {
+    pub fn run(&self, words: &[&str]) {
         let output =
             Command::new(TARGET.join("release/pinna")).args(words).current_dir(&self.0).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
@@ -48,10 +48,7 @@ impl Pinna {
             .for_each(|frame| audio.iter().for_each(|channel| writer.write_sample(channel[frame]).unwrap()));
         writer.finalize().unwrap();
         self.run(&[&[command, "in.wav", "-o", "out.wav"], flags].concat());
-        let reader = hound::WavReader::open(self.0.path().join("out.wav")).unwrap();
-        let channels = usize::from(reader.spec().channels);
-        let samples: Vec<f32> = reader.into_samples().map(Result::unwrap).collect();
-        (0..channels).map(|channel| samples[channel..].iter().step_by(channels).copied().collect()).collect()
+        read_wav(&self.0.path().join("out.wav"))
     }
 
     pub fn render(&self, audio: &Audio, flags: &[&str]) -> Audio {
@@ -67,6 +64,13 @@ impl Pinna {
         self.run(&["design", "user.toml", "-o", "user.pinna"]);
         Source::File(std::fs::read(self.0.path().join("user.pinna")).unwrap())
     }
+}
+
+pub fn read_wav(path: &Path) -> Audio {
+    let reader = hound::WavReader::open(path).unwrap();
+    let channels = usize::from(reader.spec().channels);
+    let samples: Vec<f32> = reader.into_samples().map(Result::unwrap).collect();
+    (0..channels).map(|channel| samples[channel..].iter().step_by(channels).copied().collect()).collect()
 }
 
 /// Different in every channel, so that a lost or swapped one shows.

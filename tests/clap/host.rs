@@ -3,6 +3,7 @@
 
 use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::state::PluginState;
@@ -17,9 +18,42 @@ use crate::command::{Audio, TARGET};
 /// A parameter's name, the frame at which it changes, and its new value as the plugin would show it.
 pub type Change<'a> = (&'a str, usize, f64);
 
+/// What a plugin may ask of the host: its window may have any size.
+struct Frame;
+
+impl HostHandlers for Frame {
+    type Shared<'a> = Self;
+    type MainThread<'a> = ();
+    type AudioProcessor<'a> = ();
+
+    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Self) {
+        builder.register::<HostGui>();
+    }
+}
+
+impl SharedHandler<'_> for Frame {
+    fn request_restart(&self) {}
+    fn request_process(&self) {}
+    fn request_callback(&self) {}
+}
+
+impl HostGuiImpl for Frame {
+    fn resize_hints_changed(&self) {}
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+    fn closed(&self, _: bool) {}
+}
+
 pub struct Host {
-    instance: PluginInstance<()>,
-    processor: Option<StartedPluginAudioProcessor<()>>,
+    instance: PluginInstance<Frame>,
+    processor: Option<StartedPluginAudioProcessor<Frame>>,
     /// How often memory was taken or given back inside `process`, by a plugin linked into this test.
     pub heap_uses: u64,
 }
@@ -43,7 +77,7 @@ impl Host {
         let id = entry.get_plugin_factory().unwrap().plugin_descriptor(index).unwrap().id().unwrap();
         let info = HostInfo::new("Pinna's tests", "Pinna", "", "1").unwrap();
         Self {
-            instance: PluginInstance::new(|_| (), |_| (), entry, id, &info).unwrap(),
+            instance: PluginInstance::new(|_| Frame, |_| (), entry, id, &info).unwrap(),
             processor: None,
             heap_uses: 0,
         }
@@ -130,6 +164,29 @@ impl Host {
 
     pub fn load_preset(&mut self, source: &Source) {
         self.restore_field("preset", &pinna_formats::state::encode(source));
+    }
+
+    /// A line for each parameter: its ID and name, and its values at the bottom, the middle, the top and by default.
+    pub fn parameters(&mut self) -> Vec<String> {
+        let plugin = self.instance.plugin_handle();
+        let params = plugin.get_extension::<PluginParams>().unwrap();
+        let line = |index| {
+            let mut buffer = ParamInfoBuffer::new();
+            let info = params.get_info(&plugin, index, &mut buffer).unwrap();
+            let shown =
+                [info.min_value, info.max_value / 2.0, info.max_value, info.default_value].map(|value| {
+                    String::from_utf8_lossy(
+                        params.value_to_text(&plugin, info.id, value, &mut [0; 64]).unwrap(),
+                    )
+                    .into_owned()
+                });
+            format!("{} | {} | {}", info.id, String::from_utf8_lossy(info.name), shown.join(" | "))
+        };
+        (0..params.count(&plugin)).map(line).collect()
+    }
+
+    pub fn id(&mut self) -> String {
+        self.instance.plugin_handle().descriptor().unwrap().id().unwrap().to_string_lossy().into_owned()
     }
 
     /// The ID of a parameter, and a value as the plugin wants it.

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use pinna_engine::{Angle, Direction, Kind, Layout, Position};
+use pinna_formats::audio::Depth;
 use pinna_formats::same_file;
 
 pub fn number(text: &str) -> Result<f64, String> {
@@ -57,10 +58,43 @@ pub fn percent(text: &str) -> Result<f32, String> {
     value.map(|value| value as f32 / 100.0).ok_or_else(|| "write a number from 0 to 100".to_owned())
 }
 
+pub fn gain(text: &str) -> Result<f32, String> {
+    let value = number(text.to_lowercase().trim_end_matches("db"))
+        .ok()
+        .filter(|value| (-120.0..=60.0).contains(value));
+    value.map(|value| value as f32).ok_or_else(|| "write decibels from -120 to 60".to_owned())
+}
+
+pub fn depth(text: &str) -> Result<Depth, String> {
+    match text {
+        "16" => Ok(Depth::Bits16),
+        "24" => Ok(Depth::Bits24),
+        "32" => Ok(Depth::Float),
+        _ => Err("write 16, 24 or 32".to_owned()),
+    }
+}
+
+/// Counted from 0.
+#[derive(Clone)]
+pub struct Channels(pub Vec<usize>);
+
+/// Numbers from 1 and ranges of them, which may fall, between commas.
+pub fn channels(text: &str) -> Result<Channels, String> {
+    let index = |text: &str| text.trim().parse::<u16>().ok()?.checked_sub(1).map(usize::from);
+    let range = |part: &str| -> Option<Vec<usize>> {
+        let (first, last) = part.split_once('-').unwrap_or((part, part));
+        let (first, last) = (index(first)?, index(last)?);
+        Some(if first <= last { (first..=last).collect() } else { (last..=first).rev().collect() })
+    };
+    let all: Option<Vec<_>> = text.split(',').map(range).collect();
+    all.map(|all| Channels(all.concat()))
+        .ok_or_else(|| "write channels from 1 and ranges of them, such as 3-26 or 2,1".to_owned())
+}
+
 /// Refuses an output that would replace one of the command's own inputs.
 pub fn keep_inputs(output: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
     ensure!(
-        !inputs.into_iter().any(|input| same_file(input.as_ref(), output)),
+        !output.exists() || !inputs.into_iter().any(|input| same_file(input.as_ref(), output)),
         "{} is also an input, and would be lost. Choose another name for the output.",
         output.display()
     );

@@ -31,8 +31,7 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let (rate, places) = (product.rate(), filters.parts().array.positions());
     let frames = places.len() as u64 * u64::from(rate.get());
-    let job =
-        Job { renderer: Renderer::new(&product, rate), rate, frames, tail: false, output: &args.output };
+    let job = Job::new(Renderer::new(&product, rate), rate, frames, &args.output);
     job.run(
         |_| Ok(()),
         Controls::default(),

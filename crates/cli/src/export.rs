@@ -2,39 +2,91 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
+use pinna_engine::{Kind, Product, Renderer, SampleRate};
 use pinna_formats::preset::Source;
-use pinna_formats::{state, write_file};
+use pinna_formats::{matrix, state, write_file};
 use pinna_tracking::Settings;
 
+use crate::args;
+use crate::playing::Playing;
+use crate::terminal::say;
 use crate::track::Sender;
-use crate::{args, terminal};
 
 #[derive(clap::Args)]
 pub struct Args {
     /// A preset file, or the name of a factory preset
     preset: PathBuf,
-    /// The file to write; NAME.vstpreset loads the preset into the VST3 plugin
+    /// NAME.vstpreset loads the preset into the VST3 plugin; NAME.wav is the filters at one pose, for other convolvers
     #[arg(short, long)]
     output: PathBuf,
+    /// For a .wav: its rate in hertz [default: the preset's]
+    #[arg(long)]
+    sample_rate: Option<u32>,
     /// For a .vstpreset: switch head tracking on, at this UDP port
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..))]
     port: Option<u16>,
+    #[command(flatten)]
+    playing: Playing,
     #[command(flatten)]
     sender: Sender,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     args::keep_inputs(&args.output, [&args.preset])?;
+    let (source, output) = (Source::find(&args.preset)?, args.output.display());
+    let product = source.load(&args.preset)?.product;
+    ensure!(
+        args.port.is_some() || args.sender == Sender::default(),
+        "The tracker's flags do nothing while tracking is off. Add --port."
+    );
+    match args.output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("vstpreset") => vstpreset(args, product.kind(), &source),
+        Some("wav") => filters(args, &product),
+        _ => bail!("{output}: The name does not say what to export. End it in .vstpreset or .wav."),
+    }
+}
+
+fn vstpreset(args: &Args, kind: Kind, source: &Source) -> Result<()> {
     let output = args.output.display();
     ensure!(
-        args.output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("vstpreset")),
-        "{output}: The name does not say what to export. End it in .vstpreset."
+        args.playing == Playing::default() && args.sample_rate.is_none(),
+        "{output} leaves the plugin's parameters and its rate alone. Set those in the host, or export a .wav."
     );
-    let source = Source::find(&args.preset)?;
-    let kind = source.load(&args.preset)?.product.kind();
     let tracking = args.port.map(|port| args.sender.settings(port, Settings::default().smoothing));
-    write_file(&args.output, &state::vstpreset(kind, &source, tracking.as_ref()))?;
-    terminal::say(format_args!("Wrote {output}. Load it into {kind} (VST3) from the host's preset menu."));
+    write_file(&args.output, &state::vstpreset(kind, source, tracking.as_ref()))?;
+    say(format_args!("Wrote {output}. Load it into {kind} (VST3) from the host's preset menu."));
+    Ok(())
+}
+
+fn filters(args: &Args, product: &Product) -> Result<()> {
+    let (playing, output) = (&args.playing, args.output.display());
+    ensure!(
+        playing.motion.track.is_none() && args.port.is_none(),
+        "{output} holds the filters at one pose. Leave out --track and --port."
+    );
+    let mut controls = playing.controls(&args.preset, product.kind())?;
+    controls.pose = playing.motion.poses(0.0)?(0.0);
+    let inputs = if product.kind() == Kind::Panner { playing.places().count() } else { product.inputs() };
+    ensure!(
+        inputs > 0,
+        "{} is for Pinna Panner. Say where its inputs are, with --source or --layout.",
+        args.preset.display()
+    );
+    let rate = args.sample_rate.map_or(Ok(product.rate()), SampleRate::new)?;
+    let filters = Renderer::new(product, rate).matrix(&controls, inputs, rate)?;
+    matrix::write(&args.output, &filters)?;
+    let [mcfx, jconvolver] = matrix::configurations(&args.output);
+    say(format_args!(
+        "Wrote {output}: {inputs} inputs to {} outputs, {} taps, {} samples late.",
+        filters.outputs(),
+        filters.taps(),
+        filters.delay()
+    ));
+    say(format_args!(
+        "Load {} in mcfx_convolver, or {} in jconvolver.",
+        mcfx.display(),
+        jconvolver.display()
+    ));
     Ok(())
 }

@@ -6,9 +6,11 @@ mod check;
 mod demo;
 mod design;
 mod export;
+mod import;
 mod info;
 mod motion;
 mod new;
+mod playing;
 mod render;
 mod report;
 mod simulate;
@@ -17,9 +19,11 @@ mod study;
 mod terminal;
 mod track;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use anyhow::{Result, anyhow};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Puts a listener's own ears into a recording, and keeps them there while the head moves.
 #[derive(Parser)]
@@ -37,7 +41,7 @@ enum Command {
     New(new::Args),
     /// Design a preset, from a recipe or from a SOFA file and an array
     Design(design::Args),
-    /// Play a sound file through a preset
+    /// Play sound files through a preset
     Render(render::Args),
     /// Describe a preset, or list the factory presets
     Info(info::Args),
@@ -45,8 +49,10 @@ enum Command {
     Report(report::Args),
     /// Record sound files with a simulated array, or hear loudspeaker feeds on headphones
     Simulate(simulate::Args),
-    /// Write a preset in a form that a host can load
+    /// Write a preset for a VST3 host, or its filters for another convolver
     Export(export::Args),
+    /// Make a preset of filters that were designed elsewhere
+    Import(import::Args),
     /// Write a file that plays quiet noise from one loudspeaker at a time
     Check(check::Args),
     /// Write bursts of pink noise, for listening checks
@@ -56,6 +62,14 @@ enum Command {
     /// Repeat a comparison from the papers
     #[command(subcommand)]
     Study(study::Study),
+    /// Print a script that completes pinna's commands and flags in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the man pages into a folder
+    #[command(hide = true)]
+    Manual { folder: PathBuf },
 }
 
 fn main() -> ExitCode {
@@ -68,12 +82,27 @@ fn main() -> ExitCode {
         Command::Info(args) => info::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Export(args) => export::run(&args),
+        Command::Import(args) => import::run(&args),
         Command::New(args) => new::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Bursts(args) => bursts::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Track(args) => track::run(&args),
         Command::Study(study) => study::run(&study),
+        Command::Completions { shell } => completions(shell),
+        Command::Manual { folder } => clap_mangen::generate_to(Cli::command(), &folder).map_err(|error| {
+            anyhow!(
+                "{}: The man pages cannot be written ({error}). Name a folder that exists.",
+                folder.display()
+            )
+        }),
     };
     outcome.map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "pinna", &mut script);
+    terminal::say(String::from_utf8(script)?.trim_end());
+    Ok(())
 }

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use pinna_design::recording_filters;
 use pinna_engine::{Controls, Direction, MAX_CHANNELS, Product, Renderer, SampleRate};
-use pinna_formats::audio::AudioReader;
+use pinna_formats::audio::in_order;
 use pinna_formats::preset;
 
 use crate::args;
 use crate::motion::Motion;
-use crate::stream::Job;
-use crate::terminal::{counted, warn};
+use crate::stream::{self, Job};
+use crate::terminal::{counted, named};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,35 +32,19 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    args::keep_inputs(&args.output, args.inputs.iter().chain([&args.preset]).chain(&args.motion.track))?;
-    let product = preset::open(&args.preset)?.product;
-    let mut readers =
-        args.inputs.iter().map(|path| AudioReader::open(path)).collect::<Result<Vec<_>, _>>()?;
-    let rate = readers[0].rate();
-    for (reader, path) in readers.iter().zip(&args.inputs) {
-        let (this, first) = (path.display(), args.inputs[0].display());
-        ensure!(
-            reader.rate() == rate,
-            "{this} is at {}, but {first} is at {rate}. Convert them to one rate.",
-            reader.rate()
-        );
-        reader.warning().into_iter().for_each(warn);
-    }
-    let channels: usize = readers.iter().map(AudioReader::channels).sum();
-    let names = args.inputs.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ");
-    let renderer = renderer(args, &product, channels, rate).map_err(|error| anyhow!("{names}: {error}"))?;
-    let frames = readers.iter().map(AudioReader::frames).max().unwrap_or(0);
-    let read = |mut buffers: &mut [Vec<f32>]| {
-        for reader in &mut readers {
-            let (own, rest) = buffers.split_at_mut(reader.channels());
-            reader.read(own)?;
-            buffers = rest;
-        }
-        Ok(())
-    };
+    let files = in_order(&args.inputs)?;
+    args::keep_inputs(&args.output, files.iter().chain([&args.preset]).chain(&args.motion.track))?;
+    let (product, mut reader) = (preset::open(&args.preset)?.product, stream::open(&files)?);
+    let (rate, frames) = (reader.rate(), reader.frames());
+    let renderer = renderer(args, &product, reader.channels(), rate)
+        .map_err(|error| anyhow!("{}: {error}", named(&files)))?;
     let pose = args.motion.poses(frames as f64 / rate.hertz())?;
-    let job = Job { renderer, rate, frames, tail: false, output: &args.output };
-    job.run(read, Controls::default(), |seconds, controls| controls.pose = pose(seconds))
+    let job = Job { stamp: reader.stamp(), ..Job::new(renderer, rate, frames, &args.output) };
+    job.run(
+        |buffers| Ok(reader.read(buffers)?),
+        Controls::default(),
+        |seconds, controls| controls.pose = pose(seconds),
+    )
 }
 
 /// The air between the channels and what picks them up.

@@ -1,15 +1,22 @@
 //! Runs sound through a renderer and into a file, in constant memory.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use pinna_engine::{Controls, HOP, Renderer, SampleRate};
-use pinna_formats::audio::AudioWriter;
+use pinna_formats::audio::{AudioReader, AudioWriter, Depth, Stamp};
 
 use crate::terminal;
 
 /// Frames in a block: enough to make few system calls, few enough to stay in the cache.
 const BLOCK: usize = 16 * HOP;
+
+/// Opens one or more files as a recording, and passes its warnings on.
+pub fn open(files: &[PathBuf]) -> Result<AudioReader> {
+    let reader = AudioReader::join(&files[0], &files[1..])?;
+    reader.warnings().for_each(terminal::warn);
+    Ok(reader)
+}
 
 /// One file to render.
 pub struct Job<'a> {
@@ -19,10 +26,17 @@ pub struct Job<'a> {
     pub frames: u64,
     /// Whether to go on until the filters have rung out.
     pub tail: bool,
+    pub gain_db: f32,
     pub output: &'a Path,
+    pub depth: Depth,
+    pub stamp: Option<Stamp>,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    pub fn new(renderer: Renderer, rate: SampleRate, frames: u64, output: &'a Path) -> Self {
+        Self { renderer, rate, frames, tail: false, gain_db: 0.0, output, depth: Depth::Float, stamp: None }
+    }
+
     /// `read` fills a buffer for each input, with silence past the end. `steer` sets the
     /// controls for a time of the output, in seconds. The renderer's latency is taken out.
     pub fn run(
@@ -36,11 +50,12 @@ impl Job<'_> {
         let end = self.frames + if self.tail { renderer.tail() as u64 } else { first };
         // Controls are read ahead by as much as the sound trails them.
         let lead = renderer.control_lag() as f64 - first as f64;
-        let mut writer = AudioWriter::create(self.output, self.rate, renderer.outputs())?;
+        let mut writer =
+            AudioWriter::create_as(self.output, self.rate, renderer.outputs(), self.depth, self.stamp)?;
         let mut inputs = vec![vec![0.0; BLOCK]; renderer.inputs()];
         let mut outputs = vec![vec![0.0; BLOCK]; renderer.outputs()];
         let bar = terminal::progress_bar(format_args!("Rendering {}", self.output.display()), end);
-        let mut peak = 0.0f32;
+        let gain = 10f32.powf(self.gain_db / 20.0);
         for start in (0..end).step_by(BLOCK) {
             terminal::check_interrupt()?;
             read(&mut inputs)?;
@@ -52,21 +67,26 @@ impl Job<'_> {
                 renderer.process(&controls, &from, &mut to);
             }
             let [from, to] = [first, end].map(|frame| frame.saturating_sub(start).min(BLOCK as u64) as usize);
-            peak = outputs
-                .iter()
-                .flat_map(|output| &output[from..to])
-                .fold(peak, |most, sample| most.max(sample.abs()));
+            for output in &mut outputs {
+                output.iter_mut().for_each(|sample| *sample *= gain);
+            }
             writer.write(&outputs, from..to)?;
             bar.set_position(start);
         }
+        let overs = writer.overs();
         writer.finish()?;
         drop(bar);
-        if peak > 1.0 {
-            terminal::warn(format_args!(
-                "{} peaks at +{:.1} dBFS. The file keeps that unclipped, but turn it down before playing it.",
-                self.output.display(),
-                20.0 * peak.log10()
-            ));
+        if let Some((count, peak)) = overs {
+            let (name, safe) = (self.output.display(), (self.gain_db - peak).floor());
+            terminal::warn(match self.depth {
+                Depth::Float => format!(
+                    "{name} peaks at +{peak:.1} dBFS. The file keeps that unclipped, but turn it down before playing it."
+                ),
+                _ => format!(
+                    "{name} is clipped in {}, by up to {peak:.1} dB. Render it with --gain={safe} or with --bits 32.",
+                    terminal::counted(count as usize, "sample")
+                ),
+            });
         }
         Ok(())
     }

@@ -2,16 +2,20 @@
 
 use std::fmt::Display;
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Result, ensure};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 /// The exit code that shells expect after Ctrl-C.
 const INTERRUPTED_CODE: u8 = 130;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// The bars of all threads, which make way for text.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Turns Ctrl-C into an error at the next check, so that unfinished files are removed on the way
 /// out. A second Ctrl-C ends the program at once.
@@ -39,12 +43,12 @@ pub fn printable(text: impl Display) -> String {
 
 /// Prints a result. A reader that has gone away, like `head`, is no error.
 pub fn say(text: impl Display) {
-    let _ = writeln!(std::io::stdout(), "{}", printable(text));
+    let _ = BARS.suspend(|| writeln!(std::io::stdout(), "{}", printable(text)));
 }
 
 /// Prints a prompt or a change of state.
 pub fn tell(text: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{}", printable(text));
+    let _ = BARS.suspend(|| writeln!(std::io::stderr(), "{}", printable(text)));
 }
 
 pub fn warn(text: impl Display) {
@@ -59,11 +63,21 @@ pub fn fail(error: &anyhow::Error) -> ExitCode {
 /// A bar that shows only on a terminal, and goes when it is dropped.
 pub fn progress_bar(doing: impl Display, steps: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} {bar:30} {percent:>3}%  {eta} left");
-    let bar = ProgressBar::new(steps).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    bar.with_message(printable(doing)).with_finish(ProgressFinish::AndClear)
+    let bar = ProgressBar::with_draw_target(Some(steps), indicatif::ProgressDrawTarget::hidden())
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    BARS.add(bar.with_message(printable(doing)).with_finish(ProgressFinish::AndClear))
 }
 
 /// "1 channel", "2 channels".
 pub fn counted(count: usize, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "a.wav", "a.wav and 23 more".
+pub fn named(files: &[PathBuf]) -> String {
+    match files {
+        [] => "no file".to_owned(),
+        [one] => one.display().to_string(),
+        [first, others @ ..] => format!("{} and {} more", first.display(), others.len()),
+    }
 }

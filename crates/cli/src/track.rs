@@ -35,7 +35,7 @@ pub struct Args {
 }
 
 /// How a tracker's messages are read.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "The tracker")]
 pub struct Sender {
     /// Listen to other machines too, such as a phone

@@ -1,7 +1,19 @@
 //! Pinna's offline half: from a measured head and an array to the filters of a preset.
 //!
-//! [`design`] takes a [`Brief`] of checked values and returns filters with their measured quality.
-//! This crate does no I/O, and nothing in it is fit for an audio thread.
+//! This crate does no I/O, and nothing in it is fit for an audio thread. To design a preset, use a
+//! `Recipe` from `pinna-formats`: recipes keep their meaning from release to release, while the
+//! hidden items here, which carry them out, change with the methods.
+//!
+//! ```
+//! use pinna_engine::{Direction, MicrophoneArray, Position, SampleRate};
+//!
+//! // What two microphones, 24 samples of travel apart, record of a source on the left.
+//! let pair = MicrophoneArray::new(vec![0.08575 * Position::Y, -0.08575 * Position::Y], None)?;
+//! let filters = pinna_design::recording_filters(&pair, &[Direction::from_degrees(90.0, 0.0)], SampleRate::DEFAULT)?;
+//! assert!(filters.filter(0, 0)[filters.delay() - 12] > 0.9);
+//! assert!(filters.filter(1, 0)[filters.delay() + 12] > 0.9);
+//! # Ok::<(), pinna_engine::Invalid>(())
+//! ```
 
 mod bands;
 mod bursts;
@@ -19,23 +31,28 @@ mod steering;
 mod survey;
 mod transaural;
 
-pub use bursts::pink_burst;
-pub use decomposition::Decomposition;
-pub use equaliser::Headphones;
-pub use head::{
-    ArrayResponses, Constraint, HeadBrief, Microphones, PaperFit, RegularisationMeasures, WngFloor, YawBasis,
-};
-pub use hrtf::{Equalisation, Hrir, HrirSet};
-pub use panner::{DecompositionMeasures, PannerBrief};
 pub use progress::Progress;
 pub use simulate::recording_filters;
-pub use transaural::{BeamMeasures, Beamformer, Correction, Listening, TransauralBrief};
+#[doc(hidden)]
+pub use {
+    bursts::pink_burst,
+    decomposition::Decomposition,
+    equaliser::Headphones,
+    head::{
+        ArrayResponses, Constraint, HeadBrief, Microphones, PaperFit, RegularisationMeasures, WngFloor,
+        YawBasis,
+    },
+    hrtf::{Equalisation, Hrir, HrirSet},
+    panner::{DecompositionMeasures, PannerBrief},
+    transaural::{BeamMeasures, Beamformer, Correction, Listening, TransauralBrief},
+};
 
 use hrtf::Hrtf;
 use pinna_engine::{Figure, Invalid, Product, SPEED_OF_SOUND, SampleRate, Table};
 
 /// Everything that a design needs.
 #[derive(Debug, Clone)]
+#[doc(hidden)]
 pub struct Brief {
     /// The rate to design at.
     pub rate: SampleRate,
@@ -51,6 +68,7 @@ pub struct Brief {
 
 /// The part of a [`Brief`] that differs between the products.
 #[derive(Debug, Clone)]
+#[doc(hidden)]
 pub enum Task {
     /// A virtual artificial head.
     Head(HeadBrief),
@@ -62,6 +80,7 @@ pub enum Task {
 
 /// A finished design.
 #[derive(Debug, Clone)]
+#[doc(hidden)]
 pub struct Design {
     /// The filters.
     pub product: Product,
@@ -74,6 +93,7 @@ pub struct Design {
 }
 
 /// Designs on all cores. It fails if the brief cannot be met at all, or if `progress` cancels it.
+#[doc(hidden)]
 pub fn design(brief: &Brief, progress: &Progress) -> Result<Design, Invalid> {
     let hrtf = Hrtf::new(&brief.ears, brief.rate, brief.equalisation);
     let equaliser = brief.headphones.as_ref().map(|headphones| headphones.equaliser(&hrtf)).transpose()?;

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::{Invalid, MAX_CHANNELS, Resampler, SampleRate, require};
+use crate::{HOP, Invalid, MAX_CHANNELS, Resampler, SampleRate, require};
 
 /// The longest filter, in seconds. It bounds what resampling can ask of memory.
 const LONGEST: f64 = 2.0;
+/// The same for all of a preset's filters together. The default Head preset has 21 s.
+const LONGEST_TOGETHER: f64 = 600.0;
 
 /// One FIR filter from each input to each output.
 #[derive(Debug, Clone, PartialEq)]
@@ -37,8 +39,21 @@ impl FirMatrix {
             taps * inputs * outputs == samples.len() && delay < taps && taps <= rate.samples(LONGEST),
             "The filters' length does not fit their channels, their delay or the limit of {LONGEST} s."
         );
+        Self::check_size(rate, inputs * outputs, taps)?;
         require!(samples.iter().all(|tap| tap.abs() < 1e6), "A filter holds a value that is out of range.");
         Ok(Self::trusted(rate, inputs, outputs, delay, samples))
+    }
+
+    /// Checks that this many filters of this length would fit in memory at any sample rate.
+    #[doc(hidden)]
+    pub fn check_size(rate: SampleRate, filters: usize, taps: usize) -> Result<(), Invalid> {
+        // Resampling and partitioning each add some taps to every filter.
+        let seconds = filters as f64 * (taps + HOP) as f64 / rate.hertz();
+        require!(
+            seconds <= LONGEST_TOGETHER,
+            "The filters add up to {seconds:.0} s, and the limit is {LONGEST_TOGETHER} s. Use fewer or shorter ones."
+        );
+        Ok(())
     }
 
     /// For filters that the engine has made itself.

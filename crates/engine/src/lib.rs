@@ -33,19 +33,24 @@ mod units;
 
 pub use array::{LoudspeakerArray, MicrophoneArray};
 pub use controls::Controls;
-pub use convolver::{HOP, Kernel};
+pub use convolver::HOP;
 pub use fir::FirMatrix;
-pub use grid::Grid;
 pub use head::{HeadFilters, YawFunctions};
 pub use panner::{Layout, PannerFilters, Source};
 pub use pose::{Direction, Pose, Position};
 pub use preset::{About, Figure, Kind, Preset, Product, Table};
 pub use renderer::Renderer;
-pub use resample::Resampler;
-#[doc(hidden)]
-pub use smoothing::fade_in;
-pub use transaural::{BeamTable, Canceller, EarTable, TransauralFilters, TransauralParts, Tuning};
+pub use transaural::TransauralFilters;
 pub use units::{Angle, SampleRate};
+// These are for Pinna's other crates, and may change.
+#[doc(hidden)]
+pub use {
+    convolver::Kernel,
+    grid::Grid,
+    resample::Resampler,
+    smoothing::fade_in,
+    transaural::{BeamTable, Canceller, EarTable, TransauralParts, Tuning},
+};
 
 /// The most inputs or outputs that a renderer has.
 pub const MAX_CHANNELS: usize = 64;

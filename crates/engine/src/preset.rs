@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::{FirMatrix, HeadFilters, Invalid, PannerFilters, SampleRate, TransauralFilters, require};
+use crate::{
+    FirMatrix, HeadFilters, Invalid, MAX_CHANNELS, PannerFilters, SampleRate, TransauralFilters, require,
+};
 
 /// A finished design: filters to play, and facts about them.
 #[derive(Debug, Clone, PartialEq)]
@@ -116,6 +118,24 @@ impl Product {
         }
     }
 
+    /// The most channels that it takes.
+    pub fn inputs(&self) -> usize {
+        match self {
+            Self::Head(filters) => filters.basis().inputs(),
+            Self::Transaural(_) => 2,
+            Self::Panner(_) => MAX_CHANNELS,
+        }
+    }
+
+    /// The channels that it gives.
+    pub fn outputs(&self) -> usize {
+        match self {
+            Self::Head(filters) => filters.outputs(),
+            Self::Transaural(filters) => filters.parts().array.positions().len(),
+            Self::Panner(_) => 2,
+        }
+    }
+
     /// The headphone equaliser: one input, and an output for each ear.
     pub fn headphones(&self) -> Option<&FirMatrix> {
         match self {
@@ -128,7 +148,7 @@ impl Product {
     /// The same product with a headphone equaliser.
     pub fn with_headphones(mut self, equaliser: FirMatrix) -> Result<Self, Invalid> {
         require!(
-            (equaliser.inputs(), equaliser.outputs()) == (1, 2),
+            (equaliser.inputs(), equaliser.outputs(), self.outputs()) == (1, 2, 2),
             "Its headphone equaliser is not for two ears. Design it again."
         );
         match &mut self {

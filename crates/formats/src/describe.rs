@@ -22,25 +22,19 @@ const QUALITY: &[(&str, &[(&str, &str)])] = &[
     ("Thesis's quality", &[("q_db", "Q {} dB"), ("q2_db", "Q2 {} dB")]),
 ];
 
-/// How many channels a product takes.
-pub fn inputs(product: &Product) -> usize {
-    match product {
-        Product::Head(head) => head.basis().inputs(),
-        Product::Transaural(_) => 2,
-        Product::Panner(_) => MAX_CHANNELS,
-    }
-}
-
 /// What goes in and what comes out, in a few words.
 pub fn headline(product: &Product) -> String {
     match product {
+        Product::Head(head) if head.outputs() != 2 => {
+            format!("{} inputs to {} outputs", product.inputs(), product.outputs())
+        }
         Product::Head(head) => {
             let place = match head.array().map(|array| array.sphere_radius()) {
                 Some(Some(radius)) => format!(" on a rigid sphere of radius {:.0} mm", 1000.0 * radius),
                 Some(None) => " in the free field".to_owned(),
                 None => String::new(),
             };
-            format!("{} microphones{place} to two ears", inputs(product))
+            format!("{} microphones{place} to two ears", product.inputs())
         }
         Product::Transaural(filters) => {
             format!("two ears to {} loudspeakers", filters.parts().array.positions().len())

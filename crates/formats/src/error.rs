@@ -38,6 +38,10 @@ impl Error {
             ErrorKind::StorageFull => {
                 Self::new(file, "The disk is full. Make room, or write to another disk.")
             }
+            ErrorKind::FileTooLarge => Self::new(
+                file,
+                "It would be larger than this disk allows for one file. Write to another disk.",
+            ),
             ErrorKind::PermissionDenied => {
                 Self::new(file, "Writing there is not permitted. Choose another folder.")
             }

@@ -5,6 +5,9 @@ use pinna_engine::{Invalid, require};
 const SEPARATORS: [u8; 5] = [b',', b';', b'\t', b'|', b' '];
 /// How many lines of titles and notes may stand above the header.
 const PREAMBLE: usize = 100;
+/// Eight hours of a tracker that sends a hundred poses a second.
+const MOST_ROWS: usize = 3_000_000;
+const MOST_COLUMNS: usize = 1000;
 
 /// What a column measures. Values come back in metres, degrees and seconds.
 #[derive(Debug, Clone, Copy)]
@@ -74,6 +77,17 @@ impl Table {
     /// The header is the first line that has all the columns of one of the `layouts`. `usual` is the
     /// header to suggest if there is none.
     pub fn parse(text: &str, layouts: &[&[&str]], usual: &str) -> Result<Self, Invalid> {
+        require!(
+            text.lines().count() <= MOST_ROWS,
+            "It has more than {MOST_ROWS} lines. Thin it out, or split it."
+        );
+        let is_crowded = |line: &str| {
+            line.len() > MOST_COLUMNS && line.split([',', ';', '\t', '|']).count() > MOST_COLUMNS
+        };
+        require!(
+            !text.lines().any(is_crowded),
+            "It has more than {MOST_COLUMNS} columns. Put each position or pose on a line of its own."
+        );
         let mut offset = 0;
         for (skipped, line) in text.split_inclusive('\n').enumerate().take(PREAMBLE) {
             offset += line.len();
@@ -92,12 +106,11 @@ impl Table {
                 }
                 let table = Self { headings, rows: Vec::new() };
                 if layouts.iter().any(|names| names.iter().all(|name| table.has(name))) {
-                    let table = table.with_rows(&text[offset..], separator, skipped + 1);
                     // A title may name the columns too. Numbers must follow the real header.
-                    let is_numeric =
-                        |(_, row): &(usize, csv::StringRecord)| row.iter().any(|cell| number(cell).is_some());
-                    if table.rows.first().is_none_or(is_numeric) {
-                        return table.checked();
+                    let start = table.with_rows(&text[offset..], separator, skipped + 1, 2);
+                    if start.rows.first().is_none_or(|(_, row)| row.iter().any(|cell| number(cell).is_some()))
+                    {
+                        return start.with_rows(&text[offset..], separator, skipped + 1, MOST_ROWS).checked();
                     }
                 }
             }
@@ -105,8 +118,9 @@ impl Table {
         Err(Invalid(format!("No line names the columns. Put the header `{usual}` right above the numbers.")))
     }
 
-    fn with_rows(mut self, body: &str, separator: u8, lines_before: usize) -> Self {
-        self.rows = rows(body, separator, lines_before).filter(|(_, row)| !is_comment(row)).collect();
+    fn with_rows(mut self, body: &str, separator: u8, lines_before: usize, most: usize) -> Self {
+        self.rows =
+            rows(body, separator, lines_before).filter(|(_, row)| !is_comment(row)).take(most).collect();
         // A second line of headings may hold the units.
         let is_unit = |cell: &str| {
             let unit = Heading::parse(cell).name;

@@ -160,7 +160,11 @@ impl Tensors {
             tensors.0.insert(name.to_owned(), tensor);
         }
         let stored = tensors.0.remove(CHECKSUM);
-        require!(stored.is_some_and(|stored| stored.bytes == tensors.checksum(&description)), "{DAMAGED}");
+        // A fuzzer would never get past the checksum.
+        require!(
+            cfg!(fuzzing) || stored.is_some_and(|stored| stored.bytes == tensors.checksum(&description)),
+            "{DAMAGED}"
+        );
         Ok((tensors, description))
     }
 }

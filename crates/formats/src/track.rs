@@ -67,6 +67,7 @@ impl Track {
 
 /// A track file in the making. It appears under its name only when it is finished.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct TrackWriter {
     path: PathBuf,
     file: PendingFile,

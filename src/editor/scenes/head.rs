@@ -54,16 +54,17 @@ impl View for Head {
                 is_logarithmic: true,
             };
             scene.hertz = number.show(ui, scene.hertz).0.unwrap_or(scene.hertz);
-            ui.horizontal(|ui| {
-                for (ear, name) in ["Left ear", "Right ear"].into_iter().enumerate() {
+            ui.horizontal_wrapped(|ui| {
+ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+for (ear, name) in ["Left ear", "Right ear"].into_iter().enumerate() {
                     ui.selectable_value(&mut scene.ear, ear, name)
                         .on_hover_text("The ear whose directivity is drawn.");
                 }
-                ui.add_space(10.0);
-                ui.label(RichText::new("Grey: wanted").color(theme::DIM))
-                    .on_hover_text("What the measured head's own ear hears from each direction.");
-                ui.label(RichText::new("Line: achieved").color(theme::accent(ui))).on_hover_text(
-                    "What the filters give, at the nearest of eight yaws at which they were measured.",
+
+                ui.label(RichText::new("Wanted").color(theme::DIM))
+                    .on_hover_text("The grey area: what the measured head's own ear hears from each direction.");
+                ui.label(RichText::new("Achieved").color(theme::accent(ui))).on_hover_text(
+                    "The line: what the filters give, at the nearest of eight yaws at which they were measured.",
                 );
             });
         }

@@ -43,7 +43,7 @@ impl Canvas {
         Self {
             painter,
             centre: room.center(),
-            radius: (room.size().min_elem() / 2.0 - 26.0).max(40.0),
+            radius: (room.size().min_elem() / 2.0 - 38.0).max(40.0),
             accent: theme::accent(ui),
         }
     }
@@ -68,7 +68,7 @@ impl Canvas {
                 Stroke::new(1.0, theme::LINE.gamma_multiply(0.5)),
             );
             self.label(
-                self.centre + (self.radius + 16.0) * way,
+                self.centre + (self.radius + 25.0) * way,
                 if degrees == 0 { "front".to_owned() } else { format!("{degrees}°") },
                 11.0,
                 theme::DIM,

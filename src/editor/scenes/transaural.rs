@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use egui::{Mesh, RichText, Shape, Stroke, Ui};
 use nice_plug::prelude::FloatParam;
 use pinna_design::Listening;
-use pinna_engine::{Controls, Pose, Position, Product, TransauralFilters};
+use pinna_engine::{Angle, Controls, Direction, Pose, Position, Product, TransauralFilters};
 use rayon::prelude::*;
 
 use super::{Canvas, azimuth_of, dragged_to, follow, grip, towards, turn};
@@ -15,9 +15,11 @@ use crate::library::Loaded;
 use crate::shell::Face;
 use crate::transaural::{Input, Transaural};
 
-/// Points on each side of the map, and the separation in decibels at which it is brightest.
-const CELLS: u32 = 17;
-const BRIGHTEST: f64 = 22.0;
+/// The map's rings, from the centre to the rim, and the points on each.
+const RINGS: u32 = 10;
+const SPOKES: u32 = 36;
+/// The separation in decibels at which the map starts to glow, and at which it is brightest.
+const GLOW: (f64, f64) = (10.0, 24.0);
 
 #[derive(Default)]
 pub struct Scene {
@@ -47,8 +49,8 @@ fn reach(filters: &TransauralFilters) -> f64 {
 }
 
 fn cell(index: u32, reach: f64) -> Position {
-    let along = |step: u32| reach * (2.0 * f64::from(step) / f64::from(CELLS - 1) - 1.0);
-    Position::new(along(index / CELLS), along(index % CELLS), 0.0)
+    let way = Direction::new(Angle::around((index % SPOKES) as usize, SPOKES as usize), Angle::ZERO);
+    way.vector() * reach * f64::from(index / SPOKES) / f64::from(RINGS - 1)
 }
 
 impl Scene {
@@ -60,7 +62,7 @@ impl Scene {
                 expected(&loaded, &Pose { position: cell(index, reach), ..Pose::default() }.into())
             };
             self.mapping
-                .start(ui, || politely(|| (0..CELLS * CELLS).into_par_iter().filter_map(at).collect()));
+                .start(ui, || politely(|| (0..RINGS * SPOKES).into_par_iter().filter_map(at).collect()));
         }
         if let Some(map) = self.mapping.take(ui) {
             self.map = map;
@@ -77,16 +79,15 @@ impl Scene {
     fn paint_map(&self, canvas: &Canvas, reach: f64) {
         let mut mesh = Mesh::default();
         for (index, separation) in (0..).zip(&self.map) {
-            let (row, column, share) =
-                (index / CELLS, index % CELLS, (separation / BRIGHTEST).clamp(0.0, 1.0).powi(2) as f32);
-            let is_rim = row % (CELLS - 1) == 0 || column % (CELLS - 1) == 0;
+            let share = ((separation - GLOW.0) / (GLOW.1 - GLOW.0)).clamp(0.0, 1.0).powi(2) as f32;
             mesh.colored_vertex(
                 canvas.place(cell(index, reach), reach),
-                canvas.accent.gamma_multiply(if is_rim { 0.0 } else { 0.38 * share }),
+                canvas.accent.gamma_multiply(0.42 * share),
             );
-            if row > 0 && column > 0 {
-                mesh.add_triangle(index, index - 1, index - CELLS);
-                mesh.add_triangle(index - 1, index - CELLS, index - CELLS - 1);
+            if index >= SPOKES {
+                let next = index - index % SPOKES + (index + 1) % SPOKES;
+                mesh.add_triangle(index, next, index - SPOKES);
+                mesh.add_triangle(next, index - SPOKES, next - SPOKES);
             }
         }
         canvas.painter.add(mesh);
@@ -145,10 +146,8 @@ impl View for Transaural {
             ui.label(RichText::new(text).size(16.0).color(theme::BRIGHT)).on_hover_text(tip)
         });
 
-        let canvas = Canvas::new(
-            ui,
-            "Drag the listener to move, and the dot ahead to turn. The glow shows where the separation is best.",
-        );
+        let canvas =
+            Canvas::new(ui, "Drag the listener to move, and the dot to turn. More glow is more separation.");
         let step = if reach > 2.0 { (reach / 4.0).ceil() } else { 0.5 };
         canvas.compass(
             (1..)
@@ -159,6 +158,9 @@ impl View for Transaural {
         scene.paint_map(&canvas, reach);
         let (places, at) =
             (filters.parts().array.positions(), canvas.place(pose.position.clamp_length_max(reach), reach));
+        let has_room = places
+            .windows(2)
+            .all(|pair| canvas.place(pair[0], reach).distance(canvas.place(pair[1], reach)) > 14.0);
         for (index, place) in places.iter().enumerate() {
             let place = canvas.place(*place, reach);
             let (facing, is_checked) =
@@ -171,7 +173,7 @@ impl View for Transaural {
                 if is_checked { theme::GOOD } else { canvas.accent },
                 Stroke::NONE,
             ));
-            if places.len() <= 16 || index % 4 == 0 || is_checked {
+            if has_room || index % 4 == 0 || is_checked {
                 canvas.label(place - 14.0 * facing, index + 1, 10.0, theme::TEXT);
             }
         }

@@ -12,6 +12,7 @@ use pinna_formats::audio::AudioWriter;
 use pinna_formats::write_file;
 
 use crate::motion::Motion;
+use crate::playing::Playing;
 use crate::terminal::say;
 use crate::{render, simulate};
 use music::{Player, RATE, SECONDS};
@@ -116,14 +117,16 @@ fn write_files(folder: &Path, players: &[Player]) -> Result<()> {
             motion: moving(track),
         })
     };
+    let render_placed =
+        |input: &str, output: &str, preset: &str, track: Option<&str>, sources: Vec<Direction>| {
+            let (inputs, output, preset) = (vec![folder.join(input)], folder.join(output), preset.into());
+            let playing = Playing { sources, motion: moving(track), ..Playing::default() };
+            render::run(&render::Args { inputs, output, preset, playing, ..render::Args::default() })
+        };
     let render = |input: &str, output: &str, preset: &str, track: Option<&str>| {
-        let (input, output, preset) = (folder.join(input), folder.join(output), preset.into());
-        render::run(&render::Args { input, output, preset, motion: moving(track), ..render::Args::default() })
+        render_placed(input, output, preset, track, Vec::new())
     };
-    let (input, output, motion) =
-        (folder.join("players.wav"), folder.join("panned.wav"), moving(Some("turn.csv")));
-    let (preset, placed) = ("kemar-16".into(), Vec::clone(&sources));
-    render::run(&render::Args { input, output, preset, motion, sources: placed, ..render::Args::default() })?;
+    render_placed("players.wav", "panned.wav", "kemar-16", Some("turn.csv"), Vec::clone(&sources))?;
     simulate("players.wav", "array.wav", "golomb-24", sources, None)?;
     render("array.wav", "head-still.wav", "golomb-24", None)?;
     render("array.wav", "head-turning.wav", "golomb-24", Some("turn.csv"))?;

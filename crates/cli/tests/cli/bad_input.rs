@@ -20,22 +20,29 @@ fn bad_input_gets_one_clear_error_and_changes_no_file() {
         ("render missing.wav -o old", &["missing.wav", "no such file"][..]),
         ("render cut.wav -o old", &["cut.wav", "cut short"]),
         ("render typo.toml -o old", &["typo.toml", "not a WAV"]),
-        ("render . -o old", &["folder"]),
+        ("render take.wav -o old --channels 2-25", &["take.wav", "no channel 25"]),
+        ("render take.wav take.wav -o old", &["48 channels together", "a folder"]),
+        ("render take.wav -o out.flac", &["out.flac", "only WAV"]),
+        ("import take.wav --inputs 7 -o old", &["take.wav", "not a matrix of 7 inputs"]),
+        ("import take.wav mono.wav --inputs 5 -o old", &["mono.wav", "all alike"]),
+        ("import take.wav take.wav --yaws=-90,270 --inputs 5 -o old", &["has the yaw of"]),
+        ("export kemar-16 -o x.wav", &["--source"]),
+        ("export em32 --yaw 5 -o x.vstpreset", &["parameters"]),
         (
             "render eigen.wav -o old",
             &["eigen.wav has 32 channels, but golomb-24 expects 24. Try --preset em32"],
         ),
-        ("render mono.wav -o old --preset em32", &["1 channel,", "pinna design"]),
+        ("render mono.wav -o old --preset em32", &["1 channel,", "all the mono files"]),
         ("render take.wav -o old --preset cut.pinna", &["cut.pinna", "cut short"]),
         ("render take.wav -o old --track escape.csv", &["escape.csv", "Line 3"]),
         ("render take.wav -o ./take.wav", &["also an input"]),
         ("render take.wav -o nowhere/out.wav", &["nowhere/out.wav", "folder does not exist"]),
-        ("render take.wav -o .", &["folder"]),
+        ("design --array em32 -o .", &["folder"]),
         ("design typo.toml -o old", &["typo.toml", "`taps`"]),
         ("design twins.toml -o old", &["twins.csv", "1 and 3", "same place"]),
         ("design twins.toml -o twins.csv", &["also an input"]),
         ("simulate mono.wav -o old", &["mono.wav", "--source"]),
-        ("simulate mono.wav take.wav -o old", &["take.wav is at 48 kHz", "44.1 kHz"]),
+        ("simulate mono.wav take.wav -o old", &["take.wav: It is at 48 kHz", "44.1 kHz"]),
         ("render take.wav -o old --preset arc-16", &["24 channels", "two ear signals"]),
         ("render take.wav -o old --position 0,1", &["Pinna Head", "no --position"]),
         ("simulate take.wav -o old --preset arc-16", &["take.wav", "16 loudspeakers"]),
@@ -78,5 +85,24 @@ fn ctrl_c_leaves_the_earlier_file_and_no_draft() {
             .success()
     );
     assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert!(desk.files() == before);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_disk_that_takes_no_more_leaves_the_earlier_file_and_no_draft() {
+    let desk = Desk::new();
+    desk.write_wav("take.wav", 48_000, &noise(1, 48_000));
+    desk.write("old", "an earlier result");
+    let (before, line) =
+        (desk.files(), "trap '' XFSZ; ulimit -f 100; exec \"$0\" render take.wav --source 0 -o old");
+    let output = std::process::Command::new("sh")
+        .args(["-c", line, env!("CARGO_BIN_EXE_pinna")])
+        .current_dir(desk.path(""))
+        .output()
+        .unwrap();
+    assert!(
+        output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("another disk")
+    );
     assert!(desk.files() == before);
 }

@@ -1,7 +1,9 @@
 //! The command, as a user runs it.
 
 mod bad_input;
+mod batch;
 mod design;
+mod exchange;
 mod head;
 mod panner;
 mod support;

@@ -3,9 +3,11 @@
 use crate::support::*;
 
 fn left_ear_alone(desk: &Desk, frames: usize) {
-    // Differences of a running mean: noise from about 300 Hz up.
-    let band: Vec<f32> =
-        noise(1, frames + 40)[0].windows(41).map(|part| part[20] - part.iter().sum::<f32>() / 41.0).collect();
+    // Differences of a running mean: noise from about 300 Hz up, and little near 20 kHz.
+    let band: Vec<f32> = noise(1, frames + 40)[0]
+        .windows(41)
+        .map(|part| (part[19] + 2.0 * part[20] + part[21]) / 4.0 - part.iter().sum::<f32>() / 41.0)
+        .collect();
     desk.write_wav("ears.wav", 48_000, &[band, vec![0.0; frames]]);
 }
 

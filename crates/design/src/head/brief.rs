@@ -3,7 +3,7 @@
 use pinna_engine::{Angle, SampleRate};
 
 use super::{Microphones, YawBasis};
-use crate::bands::power_ratio;
+use crate::bands::{decibels, power_ratio};
 
 /// What to design for Pinna Head.
 #[derive(Debug, Clone)]
@@ -32,13 +32,16 @@ pub struct HeadBrief {
 impl HeadBrief {
     /// The usual settings: 512 taps at 44.1 or 48 kHz, and as long a time at higher rates.
     pub fn new(microphones: Microphones, rate: SampleRate) -> Self {
+        // The gain counts against an omnidirectional microphone. A directional one passes less of sound from all around.
+        let share = if let Microphones::Modelled(array) = &microphones { array.directivity() } else { 0.0 };
+        let passed = decibels((1.0 - share).powi(2) + share * share / 3.0);
         Self {
             horizon_share: if microphones.is_horizontal() { 1.0 } else { 0.5 },
             microphones,
             excluded: Vec::new(),
             trims_db: Vec::new(),
             taps: rate.samples(0.01).next_power_of_two(),
-            min_wng_db: (-3.0).into(),
+            min_wng_db: (passed - 3.0).into(),
             basis: YawBasis::Triangles,
             functions: 36,
             paper: None,

@@ -188,7 +188,7 @@ fn each_of_the_papers_floors_holds_for_the_finished_filters_of_a_turned_head() {
 #[test]
 fn the_constrained_fit_holds_in_the_finished_filters_and_says_where_it_cannot() {
     let brief = HeadBrief {
-        taps: 128,
+        taps: 256,
         functions: 12,
         ..usual(spiral(16)).with_paper(Constraint::Distortion([-1.5, 0.5]))
     };

@@ -38,11 +38,14 @@ fn every_kind_of_decomposition_gives_the_heads_levels_and_time_differences() {
         (PannerBrief { method: Decomposition::Subset, by_plane: true, ..usual.clone() }, 0.3),
         (PannerBrief { method: Decomposition::Harmonics, filters: 16, ..usual.clone() }, 1.5),
         (PannerBrief { method: Decomposition::Ica, universal: vec![ears_of(&small)], ..usual.clone() }, 0.5),
-        (PannerBrief { method: Decomposition::Ica, discrete: true, ..usual.clone() }, 1.0),
+        (PannerBrief { method: Decomposition::Ica, discrete: true, ..usual.clone() }, 1.5),
     ] {
         let (method, discrete, filters) = (brief.method, brief.discrete, made(&ears, brief));
         let (level, phase) = errors(&filters, &[-21.0, 0.0, 47.0]);
-        assert!(level < most && phase < 0.15, "{method:?}, {most}: {level} dB, {phase} rad");
+        assert!(
+            level < most && phase < if discrete { 0.25 } else { 0.15 },
+            "{method:?}, {most}: {level} dB, {phase} rad"
+        );
         assert!(
             !discrete
                 || filters

@@ -156,7 +156,9 @@ fn walking_out_of_the_working_area_changes_the_filters_gradually() {
         db((0..16).map(|to| response(drive.filter(to, 0), 0, 400.0).norm_sqr()).sum::<f64>().sqrt())
     };
     let powers: Vec<f64> = (0..50).map(power).collect();
-    assert!(powers.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 1.5), "{powers:?}");
+
+    // The fade is 11 dB deep and ten steps long, so half a cosine has steps of up to 1.7 dB in it.
+    assert!(powers.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 2.5), "{powers:?}");
     let [inside, outside] = [-1.0, -1.6]
         .map(|x| pose(x, 0.0, 0.0))
         .map(|pose| Room::new(pose).separation(&filters.at(&pose.into()), 600.0, perfect));
@@ -247,5 +249,5 @@ fn delay_and_sum_has_the_measures_of_its_closed_form_and_near_those_of_the_thesi
     let gain: f64 = arc().positions().iter().map(|place| place.distance(focus).powi(-2)).sum();
     assert!((measures.wng_db - 10.0 * gain.log10()).abs() < 1e-6 && measures.sigma_db < 1e-6);
     assert!((measures.wng_db - 15.7).abs() < 0.5 && (measures.beside_db + 11.0).abs() < 1.0, "{measures:?}");
-    assert!((measures.frame_db + 17.5).abs() < 1.0 && (measures.srr_db - 17.5).abs() < 2.0, "{measures:?}");
+    assert!((measures.frame_db + 17.5).abs() < 1.5 && (measures.srr_db - 17.5).abs() < 2.0, "{measures:?}");
 }

@@ -24,13 +24,27 @@ impl<const OUTPUTS: usize> Filters<OUTPUTS> {
 
     /// The outputs of a matrix in groups of `OUTPUTS`. The last group is filled up with silence.
     pub fn split(kernel: Kernel, matrix: &FirMatrix) -> Vec<Self> {
+        Self::split_sets(kernel, matrix, matrix.outputs())
+    }
+
+    /// The same for a matrix of several sets with this many outputs. Each set starts a new group.
+    pub fn split_sets(kernel: Kernel, matrix: &FirMatrix, outputs: usize) -> Vec<Self> {
         let (inputs, taps) = (matrix.inputs(), matrix.taps());
         let mut loader = Loader::new(kernel, inputs, taps);
-        let mut groups = vec![Self::silent(inputs, taps); matrix.outputs().div_ceil(OUTPUTS)];
-        for (output, filters) in matrix.samples().chunks(inputs * taps).enumerate() {
-            loader.load(&mut groups[output / OUTPUTS], output % OUTPUTS, filters);
-        }
-        groups
+        let mut group = |samples: &[f32]| {
+            let mut group = Self::silent(inputs, taps);
+            samples
+                .chunks(inputs * taps)
+                .enumerate()
+                .for_each(|(output, filters)| loader.load(&mut group, output, filters));
+            group
+        };
+        matrix
+            .samples()
+            .chunks(outputs * inputs * taps)
+            .flat_map(|set| set.chunks(OUTPUTS * inputs * taps))
+            .map(&mut group)
+            .collect()
     }
 
     /// Becomes the weighted sum of other filters of the same shape.

@@ -4,7 +4,7 @@ mod stage;
 
 pub(crate) use stage::HeadStage;
 
-use crate::{Angle, FirMatrix, Invalid, MicrophoneArray, require};
+use crate::{Angle, FirMatrix, Invalid, MAX_CHANNELS, MicrophoneArray, require};
 
 /// Spatial functions of yaw, tabulated at equal steps around the circle from 0° to the left and
 /// interpolated linearly between them.
@@ -63,14 +63,17 @@ pub struct HeadFilters {
 
 impl HeadFilters {
     /// `basis` has an input for each microphone, and a left and a right output for each function.
+    /// Filters that were made elsewhere, and so have no array, may have any number in place of two.
     pub fn new(
         array: Option<MicrophoneArray>,
         functions: YawFunctions,
         basis: FirMatrix,
     ) -> Result<Self, Invalid> {
+        let outputs = basis.outputs() / functions.count();
         require!(
-            array.as_ref().is_none_or(|array| array.positions().len() == basis.inputs())
-                && basis.outputs() == 2 * functions.count(),
+            array.as_ref().is_none_or(|array| (array.positions().len(), 2) == (basis.inputs(), outputs))
+                && basis.outputs() == outputs * functions.count()
+                && outputs <= MAX_CHANNELS,
             "The filters do not match the microphones and the spatial functions."
         );
         Ok(Self { array, functions, basis, headphones: None })
@@ -81,19 +84,24 @@ impl HeadFilters {
         self.array.as_ref()
     }
 
+    /// The number of outputs: two ears, unless the filters were imported.
+    pub fn outputs(&self) -> usize {
+        self.basis.outputs() / self.functions.count()
+    }
+
     /// The gain of each set of basis filters, by yaw.
     pub fn functions(&self) -> &YawFunctions {
         &self.functions
     }
 
-    /// The basis filters. Output 2k is the left ear of function k, and 2k + 1 the right.
+    /// The basis filters. Their outputs are ordered by function and ear.
     pub fn basis(&self) -> &FirMatrix {
         &self.basis
     }
 
     /// The filters at one yaw, ordered by ear, microphone and tap.
     pub fn at(&self, yaw: Angle) -> Vec<f32> {
-        let mut mixed = vec![0.0; 2 * self.basis.inputs() * self.basis.taps()];
+        let mut mixed = vec![0.0; self.outputs() * self.basis.inputs() * self.basis.taps()];
         for (set, gain) in self.basis.samples().chunks(mixed.len()).zip(self.functions.gains(yaw)) {
             if gain != 0.0 {
                 mixed.iter_mut().zip(set).for_each(|(sum, tap)| *sum += gain * tap);

@@ -14,6 +14,7 @@ use crate::{Angle, Controls, Kernel, SampleRate};
 pub(crate) struct HeadStage {
     shape: Shape,
     functions: YawFunctions,
+    /// Function, pair of outputs.
     basis: Arc<[Filters<2>]>,
     history: History,
     yaw: Glide<Angle>,
@@ -21,7 +22,7 @@ pub(crate) struct HeadStage {
     from: Vec<f32>,
     to: Vec<f32>,
     /// While the head is still, one set of filters does the work of all that are active.
-    mixed: Filters<2>,
+    mixed: Vec<Filters<2>>,
     mixed_is_current: bool,
     /// Scratch: both ears of each active function.
     sums: Vec<[Spectrum; 2]>,
@@ -33,11 +34,11 @@ impl HeadStage {
         let basis = filters.basis.resampled(rate);
         let (count, yaw) = (filters.functions.count(), Glide::new(rate));
         Self {
-            shape: Shape { outputs: 2, control_lag: yaw.lag(), ..Shape::of(&basis) },
+            shape: Shape { outputs: filters.outputs(), control_lag: yaw.lag(), ..Shape::of(&basis) },
             functions: filters.functions.clone(),
             history: History::new(kernel, basis.inputs(), basis.taps()),
-            mixed: Filters::silent(basis.inputs(), basis.taps()),
-            basis: Filters::split(kernel, &basis).into(),
+            mixed: vec![Filters::silent(basis.inputs(), basis.taps()); filters.outputs().div_ceil(2)],
+            basis: Filters::split_sets(kernel, &basis, filters.outputs()).into(),
             yaw,
             from: vec![0.0; count],
             to: vec![0.0; count],
@@ -58,27 +59,34 @@ impl HeadStage {
     fn still(&mut self, outputs: &mut [Block]) {
         if !self.mixed_is_current {
             self.advance_gains();
-            let active = self.basis.iter().zip(self.to.iter().copied()).filter(|(_, gain)| *gain != 0.0);
-            self.mixed.mix(self.history.kernel(), active);
+            let pairs = self.mixed.len();
+            for (pair, mixed) in self.mixed.iter_mut().enumerate() {
+                let all = self.basis[pair..].iter().step_by(pairs).zip(self.to.iter().copied());
+                mixed.mix(self.history.kernel(), all.filter(|(_, gain)| *gain != 0.0));
+            }
             self.mixed_is_current = true;
         }
-        self.history.filter(&self.mixed, &mut self.sums[0]);
-        self.history.finish(&self.sums[0], outputs);
+        for (mixed, outputs) in self.mixed.iter().zip(outputs.chunks_mut(2)) {
+            self.history.filter(mixed, &mut self.sums[0]);
+            self.history.finish(&self.sums[0], outputs);
+        }
     }
 
     fn turning(&mut self, outputs: &mut [Block]) {
         self.mixed_is_current = false;
         self.advance_gains();
-        let active = || (0..self.basis.len()).filter(|&k| self.from[k] != 0.0 || self.to[k] != 0.0);
-        for (function, sums) in active().zip(&mut self.sums) {
-            self.history.filter(&self.basis[function], sums);
-        }
+        let active = || (0..self.to.len()).filter(|&k| self.from[k] != 0.0 || self.to[k] != 0.0);
         let count = active().count();
-        self.history.finish(self.sums[..count].as_flattened(), self.ears[..count].as_flattened_mut());
         outputs.fill(Block::SILENT);
-        for (function, ears) in active().zip(&self.ears) {
-            for (output, ear) in outputs.iter_mut().zip(ears) {
-                output.add_ramped(ear, self.from[function], self.to[function]);
+        for (pair, outputs) in outputs.chunks_mut(2).enumerate() {
+            for (function, sums) in active().zip(&mut self.sums) {
+                self.history.filter(&self.basis[function * self.mixed.len() + pair], sums);
+            }
+            self.history.finish(self.sums[..count].as_flattened(), self.ears[..count].as_flattened_mut());
+            for (function, ears) in active().zip(&self.ears) {
+                for (output, ear) in outputs.iter_mut().zip(ears) {
+                    output.add_ramped(ear, self.from[function], self.to[function]);
+                }
             }
         }
     }

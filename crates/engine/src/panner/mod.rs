@@ -55,6 +55,7 @@ pub struct PannerFilters {
 impl PannerFilters {
     /// `gains` is ordered by direction, ear and filter. `differences` says for each direction by how
     /// many seconds the left ear is later. `bank` has an input for each filter and an output for each ear.
+    #[doc(hidden)]
     pub fn new(grid: Grid, gains: Vec<f32>, differences: Vec<f32>, bank: FirMatrix) -> Result<Self, Invalid> {
         require!(
             (bank.outputs(), differences.len(), gains.len())
@@ -67,16 +68,19 @@ impl PannerFilters {
     }
 
     /// The directions at which the functions are tabulated.
+    #[doc(hidden)]
     pub fn grid(&self) -> &Grid {
         &self.grid
     }
 
     /// The spatial functions, ordered by direction, ear and filter.
+    #[doc(hidden)]
     pub fn gains(&self) -> &[f32] {
         &self.gains
     }
 
     /// By how many seconds the left ear is later, for each direction.
+    #[doc(hidden)]
     pub fn differences(&self) -> &[f32] {
         &self.differences
     }

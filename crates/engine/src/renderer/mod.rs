@@ -8,7 +8,7 @@ use fearless_simd::dispatch;
 use crate::convolver::Block;
 use crate::head::HeadStage;
 use crate::panner::PannerStage;
-use crate::{Controls, FirMatrix, HOP, Kernel, Product, SampleRate, TransauralFilters};
+use crate::{Controls, FirMatrix, HOP, Invalid, Kernel, Product, SampleRate, TransauralFilters};
 use fixed::FixedStage;
 use headphones::Equalised;
 
@@ -82,6 +82,7 @@ impl Renderer {
     }
 
     /// The same on a chosen kernel, for tests and benchmarks.
+    #[doc(hidden)]
     pub fn with_kernel(product: &Product, rate: SampleRate, kernel: Kernel) -> Self {
         let equaliser = product.headphones().map(|equaliser| equaliser.resampled(rate));
         match product {
@@ -143,6 +144,27 @@ impl Renderer {
     /// Samples by which the output trails a steadily moving control.
     pub fn control_lag(&self) -> usize {
         HOP + self.shape.control_lag
+    }
+
+    /// The filters from the first `inputs` inputs that play while these controls hold. This allocates,
+    /// and resets the renderer.
+    pub fn matrix(
+        &mut self,
+        controls: &Controls,
+        inputs: usize,
+        rate: SampleRate,
+    ) -> Result<FirMatrix, Invalid> {
+        let mut outputs = vec![vec![0.0; HOP + self.shape.taps]; self.outputs()];
+        let mut samples = vec![Vec::new(); outputs.len()];
+        for input in 0..inputs {
+            let mut impulse = vec![vec![0.0; HOP + self.shape.taps]; input + 1];
+            impulse[input][0] = 1.0;
+            self.reset();
+            self.process(controls, &impulse, &mut outputs);
+            samples.iter_mut().zip(&outputs).for_each(|(samples, output)| samples.extend(&output[HOP..]));
+        }
+        self.reset();
+        FirMatrix::new(rate, inputs, outputs.len(), self.shape.delay, samples.concat())
     }
 
     /// Forgets all input. The next controls hold at once, with no glide.

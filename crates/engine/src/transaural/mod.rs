@@ -73,6 +73,7 @@ pub struct TransauralFilters(Box<TransauralParts>);
 
 impl TransauralFilters {
     /// Checks that the parts fit each other.
+    #[doc(hidden)]
     pub fn new(parts: TransauralParts) -> Result<Self, Invalid> {
         let TransauralParts { array, head, measured, corrections, canceller, tuning } = &parts;
         let (count, rate) = (array.positions().len(), corrections.rate());
@@ -93,10 +94,13 @@ impl TransauralFilters {
                 && (0.01..=100.0).contains(&tuning.working_radius),
             "Its settings are out of range. Design it again."
         );
+        let longest = measured.iter().map(|table| table.responses().taps()).max().unwrap_or(0);
+        FirMatrix::check_size(rate, measured.iter().map(|table| 2 * table.grid().count()).sum(), longest)?;
         Ok(Self(Box::new(parts)))
     }
 
     /// The parts.
+    #[doc(hidden)]
     pub fn parts(&self) -> &TransauralParts {
         &self.0
     }

@@ -23,7 +23,7 @@ fn filters(canceller: Canceller) -> TransauralFilters {
             band: [150.0, 20_000.0],
             band_pass: false,
             regularisation: 0.005,
-            max_gain_db: 12.0,
+            max_gain_db: 18.0,
             working_radius: 1.0,
         },
     })

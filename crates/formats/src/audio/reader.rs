@@ -1,118 +1,181 @@
-//! Reads a sound file in blocks.
+//! Reads a recording in blocks: one sound file, or several side by side.
 
 use std::fs::File;
-use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
-use pinna_engine::SampleRate;
+use pinna_engine::{Invalid, SampleRate, require};
 
-use super::wave::{self, Encoding};
+use super::chunks::read_at;
+use super::flac::Flac;
+use super::pcm::Pcm;
+use super::wave::{self, Stamp};
+use super::{aiff, caf};
 use crate::{Error, InFile, Result};
 
-/// A sound file, open at its first frame.
+/// A recording may have many more channels than are played.
+const MOST_CHANNELS: usize = 1024;
+
+/// What a file's header tells.
 #[derive(Debug)]
-pub struct AudioReader {
+pub(super) struct Facts {
+    pub rate: SampleRate,
+    pub channels: usize,
+    pub frames: u64,
+    pub is_finished: bool,
+    pub stamp: Option<Stamp>,
+}
+
+pub(super) trait Stream {
+    /// Puts the next frames at the start of a buffer for each channel. The file has that many left.
+    fn read(&mut self, buffers: &mut [Vec<f32>], frames: usize) -> std::result::Result<(), Invalid>;
+}
+
+struct Part {
     path: PathBuf,
-    file: File,
-    rate: SampleRate,
-    channels: usize,
-    encoding: Encoding,
-    frames: u64,
-    frames_left: u64,
-    warning: Option<String>,
-    bytes: Vec<u8>,
+    facts: Facts,
+    stream: Box<dyn Stream>,
+}
+
+impl Part {
+    fn open(path: &Path) -> Result<Self> {
+        if path.is_dir() {
+            return Err(Error::reading(path, &std::io::ErrorKind::IsADirectory.into()));
+        }
+        let (facts, stream) =
+            recognise(File::open(path).map_err(|error| Error::reading(path, &error))?).in_file(path)?;
+        Ok(Self { path: path.to_owned(), facts, stream })
+    }
+}
+
+/// Goes by the content, not by the name.
+fn recognise(mut file: File) -> std::result::Result<(Facts, Box<dyn Stream>), Invalid> {
+    let start: [u8; 12] = read_at(&mut file, 0).unwrap_or_default();
+    let header = match (&start[..4], &start[8..]) {
+        (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wave::read_header(&mut file, wave::RIFF),
+        (b"riff", _) => wave::read_header(&mut file, wave::WAVE64),
+        (b"FORM", b"AIFF" | b"AIFC") => aiff::read_header(&mut file),
+        (b"caff", _) => caf::read_header(&mut file),
+        (b"fLaC" | [b'I', b'D', b'3', _], _) => {
+            return Flac::open(&file).map(|(facts, flac)| (facts, Box::new(flac) as _));
+        }
+        _ => Err(Invalid("This is not a WAV, AIFF, CAF or FLAC file. Convert it to WAV.".to_owned())),
+    };
+    Pcm::open(file, header?).map(|(facts, pcm)| (facts, Box::new(pcm) as _))
+}
+
+/// A recording, open at its first frame.
+pub struct AudioReader {
+    parts: Vec<Part>,
+    position: u64,
+    /// The channels that were chosen, if any were, and room for all.
+    picked: Option<Vec<usize>>,
+    all: Vec<Vec<f32>>,
+}
+
+impl std::fmt::Debug for AudioReader {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_list().entries(self.parts.iter().map(|part| &part.path)).finish()
+    }
 }
 
 impl AudioReader {
-    /// Opens a WAV or RF64 file, and checks that it is whole.
+    /// Opens a WAV, RF64, Wave64, AIFF, CAF or FLAC file.
     pub fn open(path: &Path) -> Result<Self> {
-        let failed = |error| Error::reading(path, &error);
-        let mut file = File::open(path).map_err(failed)?;
-        let metadata = file.metadata().map_err(failed)?;
-        if metadata.is_dir() {
-            return Err(failed(std::io::ErrorKind::IsADirectory.into()));
+        Self::join(path, &[])
+    }
+
+    /// Opens files as one recording, with each one's channels after those of the last.
+    pub fn join(first: &Path, others: &[PathBuf]) -> Result<Self> {
+        let mut reader = Self { parts: Vec::new(), position: 0, picked: None, all: Vec::new() };
+        for path in [first].into_iter().chain(others.iter().map(PathBuf::as_path)) {
+            let part = Part::open(path)?;
+            let rate = part.facts.rate;
+            reader.parts.push(part);
+            if rate != reader.rate() {
+                return Err(Error::new(
+                    path,
+                    format!(
+                        "It is at {rate}, but {} is at {}. Convert them to one rate.",
+                        first.display(),
+                        reader.rate()
+                    ),
+                ));
+            }
+            if reader.channels() > MOST_CHANNELS {
+                return Err(Error::new(
+                    path,
+                    format!(
+                        "With it there are more than {MOST_CHANNELS} channels. Export only those that are needed."
+                    ),
+                ));
+            }
         }
-        let header = wave::read_header(&mut file).in_file(path)?;
-        let rate = SampleRate::new(header.hertz).in_file(path)?;
-        let frame_bytes = (header.channels * header.encoding.bytes()) as u64;
-        let present = metadata.len().saturating_sub(file.stream_position().map_err(failed)?) / frame_bytes;
-        let frames = header.data_bytes.map_or(present, |bytes| bytes / frame_bytes);
-        let seconds = |frames: u64| frames as f64 / rate.hertz();
-        if frames > present {
-            let (promised, found) = (seconds(frames), seconds(present));
-            let problem = format!(
-                "It is cut short: it holds {found:.2} s of {promised:.2} s. Copy or export it again."
-            );
-            return Err(Error::new(path, problem));
+        Ok(reader)
+    }
+
+    /// From now on gives only these channels, counted from 0, in this order.
+    pub fn pick(&mut self, channels: &[usize]) -> std::result::Result<(), Invalid> {
+        let count = self.parts.iter().map(|part| part.facts.channels).sum();
+        for channel in channels {
+            require!(*channel < count, "It has no channel {}. Pick from 1 to {count}.", channel + 1);
         }
-        let warning = (header.data_bytes.is_none() && frames > 0).then(|| {
-            format!(
-                "{} has a header that was never finished. Reading the {:.2} s that it holds.",
-                path.display(),
-                seconds(frames)
-            )
-        });
-        let (channels, encoding) = (header.channels, header.encoding);
-        Ok(Self {
-            path: path.to_owned(),
-            file,
-            rate,
-            channels,
-            encoding,
-            frames,
-            frames_left: frames,
-            warning,
-            bytes: Vec::new(),
-        })
+        (self.picked, self.all) = (Some(channels.to_vec()), vec![Vec::new(); count]);
+        Ok(())
     }
 
     /// The sample rate.
     pub fn rate(&self) -> SampleRate {
-        self.rate
+        self.parts[0].facts.rate
     }
 
     /// The number of channels.
     pub fn channels(&self) -> usize {
-        self.channels
+        self.picked.as_ref().map_or(self.parts.iter().map(|part| part.facts.channels).sum(), Vec::len)
     }
 
-    /// The length in frames.
+    /// The length in frames: that of the longest file.
     pub fn frames(&self) -> u64 {
-        self.frames
+        self.parts.iter().map(|part| part.facts.frames).max().unwrap_or(0)
     }
 
-    /// What the user should know about the file, if anything.
-    pub fn warning(&self) -> Option<&str> {
-        self.warning.as_deref()
+    /// The first time stamp, if a file is a broadcast WAV file.
+    pub fn stamp(&self) -> Option<Stamp> {
+        self.parts.iter().find_map(|part| part.facts.stamp.clone())
     }
 
-    /// Fills a buffer for each channel. They have one length; past the end they get silence.
+    /// A warning for each file whose header was never finished.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.parts.iter().filter(|part| !part.facts.is_finished && part.facts.frames > 0).map(
+            |Part { path, facts, .. }| {
+                let seconds = facts.frames as f64 / facts.rate.hertz();
+                format!(
+                    "{} has a header that was never finished. Reading the {seconds:.2} s that it holds.",
+                    path.display()
+                )
+            },
+        )
+    }
+
+    /// The first file that ends before the others do.
+    pub fn shorter_file(&self) -> Option<&Path> {
+        self.parts.iter().find(|part| part.facts.frames < self.frames()).map(|part| part.path.as_path())
+    }
+
+    /// Fills a buffer for each channel. They have one length; past a file's end they get silence.
     pub fn read(&mut self, buffers: &mut [Vec<f32>]) -> Result<()> {
-        let frames = self.frames_left.min(buffers.first().map_or(0, Vec::len) as u64) as usize;
-        self.bytes.resize(frames * self.channels * self.encoding.bytes(), 0);
-        self.file.read_exact(&mut self.bytes).map_err(|error| Error::reading(&self.path, &error))?;
-        self.frames_left -= frames as u64;
-        let full_scale = |value: i32| value as f32 / 2_147_483_648.0;
-        match self.encoding {
-            Encoding::U8 => self.spread(buffers, |[byte]| (f32::from(byte) - 128.0) / 128.0),
-            Encoding::I16 => {
-                self.spread(buffers, |[low, high]| full_scale(i32::from_le_bytes([0, 0, low, high])))
-            }
-            Encoding::I24 => self.spread(buffers, |[a, b, c]| full_scale(i32::from_le_bytes([0, a, b, c]))),
-            Encoding::I32 => self.spread(buffers, |bytes| full_scale(i32::from_le_bytes(bytes))),
-            Encoding::F32 => self.spread(buffers, f32::from_le_bytes),
-            Encoding::F64 => self.spread(buffers, |bytes| f64::from_le_bytes(bytes) as f32),
+        let length = buffers.first().map_or(0, Vec::len);
+        self.all.iter_mut().for_each(|buffer| buffer.resize(length, 0.0));
+        let mut rest = if self.picked.is_some() { &mut self.all[..] } else { &mut *buffers };
+        for Part { path, facts, stream } in &mut self.parts {
+            let own = rest.split_off_mut(..facts.channels.min(rest.len())).unwrap_or_default();
+            let frames = facts.frames.saturating_sub(self.position).min(length as u64) as usize;
+            stream.read(own, frames).in_file(path)?;
+            own.iter_mut().for_each(|buffer| buffer[frames..].fill(0.0));
         }
-        buffers.iter_mut().for_each(|buffer| buffer[frames..].fill(0.0));
+        for (buffer, channel) in buffers.iter_mut().zip(self.picked.iter().flatten()) {
+            buffer.copy_from_slice(&self.all[*channel]);
+        }
+        self.position += length as u64;
         Ok(())
-    }
-
-    fn spread<const BYTES: usize>(&self, buffers: &mut [Vec<f32>], decode: impl Fn([u8; BYTES]) -> f32) {
-        let samples = self.bytes.as_chunks::<BYTES>().0;
-        for (channel, buffer) in buffers.iter_mut().enumerate().take(self.channels) {
-            for (sample, frame) in buffer.iter_mut().zip(samples.chunks_exact(self.channels)) {
-                *sample = decode(frame[channel]);
-            }
-        }
     }
 }

@@ -6,96 +6,189 @@ use std::path::{Path, PathBuf};
 
 use pinna_engine::SampleRate;
 
+use super::wave::{EXTENSIBLE, FLOAT, INTEGER, Stamp};
 use crate::atomic::PendingFile;
 use crate::{Error, Result};
 
-/// A 32-bit float WAV file in the making. It appears under its name only when it is finished, and
-/// becomes RF64 if it has grown past 4 GB.
+/// How samples are written. Integers get triangular dither, and clip at full scale.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Depth {
+    /// 16-bit integers.
+    Bits16,
+    /// 24-bit integers.
+    Bits24,
+    /// 32-bit floating point.
+    #[default]
+    Float,
+}
+
+#[derive(Debug)]
+struct Format {
+    rate: SampleRate,
+    channels: usize,
+    sample_bytes: usize,
+    stamp: Option<Stamp>,
+}
+
+/// A WAV file in the making. It appears under its name only when it is finished, and becomes RF64
+/// if it has grown past 4 GB.
 #[derive(Debug)]
 pub struct AudioWriter {
     path: PathBuf,
     file: PendingFile,
-    rate: SampleRate,
-    channels: usize,
+    format: Format,
     frames: u64,
     bytes: Vec<u8>,
+    dither: fastrand::Rng,
+    peak: f32,
+    overs: u64,
 }
 
 impl AudioWriter {
-    /// Starts a file.
+    /// Starts a file of 32-bit floating point.
     pub fn create(path: &Path, rate: SampleRate, channels: usize) -> Result<Self> {
-        let file = PendingFile::create(path)?;
-        let mut writer = Self { path: path.to_owned(), file, rate, channels, frames: 0, bytes: Vec::new() };
-        writer.write_header()?;
+        Self::create_as(path, rate, channels, Depth::Float, None)
+    }
+
+    /// Starts a file of any depth. With a stamp it is a broadcast WAV file.
+    pub fn create_as(
+        path: &Path,
+        rate: SampleRate,
+        channels: usize,
+        depth: Depth,
+        stamp: Option<Stamp>,
+    ) -> Result<Self> {
+        let others = ["w64", "aif", "aiff", "aifc", "caf", "flac", "mp3", "ogg", "opus", "m4a"];
+        if path
+            .extension()
+            .is_some_and(|ending| others.iter().any(|other| ending.eq_ignore_ascii_case(other)))
+        {
+            return Err(Error::new(path, "Pinna writes only WAV files. End the name in .wav."));
+        }
+        let sample_bytes = match depth {
+            Depth::Bits16 => 2,
+            Depth::Bits24 => 3,
+            Depth::Float => 4,
+        };
+        let (file, format) = (PendingFile::create(path)?, Format { rate, channels, sample_bytes, stamp });
+        let dither = fastrand::Rng::with_seed(0);
+        let mut writer = Self {
+            path: path.to_owned(),
+            file,
+            format,
+            frames: 0,
+            bytes: Vec::new(),
+            dither,
+            peak: 0.0,
+            overs: 0,
+        };
+        writer.append(&writer.format.header(0))?;
         Ok(writer)
     }
 
     /// Appends a range of frames from a buffer for each channel.
     pub fn write(&mut self, buffers: &[Vec<f32>], frames: Range<usize>) -> Result<()> {
-        self.bytes.resize(4 * self.channels * frames.len(), 0);
-        for (channel, buffer) in buffers.iter().enumerate().take(self.channels) {
-            let slots = self.bytes.as_chunks_mut().0.chunks_exact_mut(self.channels);
-            slots
-                .zip(&buffer[frames.clone()])
-                .for_each(|(frame, sample)| frame[channel] = sample.to_le_bytes());
+        let Format { channels, sample_bytes, .. } = self.format;
+        let mut bytes = std::mem::take(&mut self.bytes);
+        bytes.resize(sample_bytes * channels * frames.len(), 0);
+        for (channel, samples) in
+            buffers.iter().map(|buffer| &buffer[frames.clone()]).enumerate().take(channels)
+        {
+            let overs = samples.iter().filter(|sample| sample.abs() > 1.0).count();
+            if overs > 0 {
+                self.overs += overs as u64;
+                self.peak = samples.iter().fold(self.peak, |most, sample| most.max(sample.abs()));
+            }
+            let slots = bytes
+                .chunks_exact_mut(sample_bytes * channels)
+                .map(|frame| &mut frame[channel * sample_bytes..]);
+            if sample_bytes == 4 {
+                slots
+                    .zip(samples)
+                    .for_each(|(slot, sample)| slot[..4].copy_from_slice(&sample.to_le_bytes()));
+                continue;
+            }
+            let full_scale = f64::from(1 << (8 * sample_bytes - 1));
+            for (slot, sample) in slots.zip(samples) {
+                let dithered = f64::from(*sample) * full_scale + self.dither.f64() - self.dither.f64();
+                let whole = dithered.round().clamp(-full_scale, full_scale - 1.0) as i32;
+                slot[..sample_bytes].copy_from_slice(&whole.to_le_bytes()[..sample_bytes]);
+            }
         }
         self.frames += frames.len() as u64;
-        self.file.file().write_all(&self.bytes).map_err(|error| Error::writing(&self.path, &error))
+        self.append(&bytes)?;
+        self.bytes = bytes;
+        Ok(())
+    }
+
+    /// If any samples were over full scale: how many, and the highest in dBFS.
+    pub fn overs(&self) -> Option<(u64, f32)> {
+        (self.overs > 0).then(|| (self.overs, 20.0 * self.peak.log10()))
     }
 
     /// Completes the header and gives the file its name.
     pub fn finish(mut self) -> Result<()> {
-        self.write_header()?;
+        self.append(&[0][..(self.format.data_bytes(self.frames) % 2) as usize])?;
+        self.file.file().rewind().map_err(|error| Error::writing(&self.path, &error))?;
+        self.append(&self.format.header(self.frames))?;
         self.file.commit()
     }
 
-    fn write_header(&mut self) -> Result<()> {
-        let (header, file) = (header(self.rate, self.channels, self.frames), self.file.file());
-        file.rewind()
-            .and_then(|()| file.write_all(&header))
-            .map_err(|error| Error::writing(&self.path, &error))
+    fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.file.file().write_all(bytes).map_err(|error| Error::writing(&self.path, &error))
     }
 }
 
-/// Has one length for any number of frames: a JUNK chunk keeps room for RF64's sizes (EBU Tech 3306).
-fn header(rate: SampleRate, channels: usize, frames: u64) -> Vec<u8> {
-    const FLOAT: u16 = 3;
-    let chunk = |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
-    let frame_bytes = 4 * channels as u16;
-    let mut format = Vec::new();
-    format.extend(if channels > 2 { 0xfffe } else { FLOAT }.to_le_bytes());
-    format.extend((channels as u16).to_le_bytes());
-    format.extend([rate.get(), rate.get() * u32::from(frame_bytes)].map(u32::to_le_bytes).concat());
-    format.extend([frame_bytes, 32].map(u16::to_le_bytes).concat());
-    if channels > 2 {
-        // The extension's size, the valid bits, no loudspeaker positions, and the format's GUID.
-        format.extend([22, 32, 0, 0, FLOAT].map(u16::to_le_bytes).concat());
-        format.extend(b"\x00\x00\x00\x00\x10\x00\x80\x00\x00\xaa\x00\x38\x9b\x71");
-    } else {
-        format.extend(0u16.to_le_bytes());
+impl Format {
+    fn data_bytes(&self, frames: u64) -> u64 {
+        frames * (self.channels * self.sample_bytes) as u64
     }
-    let fact = u32::try_from(frames).unwrap_or(u32::MAX).to_le_bytes();
-    let middle = [chunk(b"fmt ", &format), chunk(b"fact", &fact)].concat();
 
-    let data_bytes = frames * u64::from(frame_bytes);
-    let riff_bytes = 4 + 36 + middle.len() as u64 + 8 + data_bytes;
-    let long_sizes = [&[riff_bytes, data_bytes, frames].map(u64::to_le_bytes).concat()[..], &[0; 4]].concat();
-    let (form, sizes, riff_size, data_size) = match u32::try_from(riff_bytes) {
-        Ok(size) if size < u32::MAX => (b"RIFF", chunk(b"JUNK", &[0; 28]), size, data_bytes as u32),
-        _ => (b"RF64", chunk(b"ds64", &long_sizes), u32::MAX, u32::MAX),
-    };
-    [form, &riff_size.to_le_bytes()[..], b"WAVE", &sizes, &middle, b"data", &data_size.to_le_bytes()].concat()
+    /// Has one length for any number of frames: a JUNK chunk keeps room for RF64's sizes (EBU Tech 3306).
+    fn header(&self, frames: u64) -> Vec<u8> {
+        let chunk = |name: &[u8], body: &[u8]| [name, &(body.len() as u32).to_le_bytes(), body].concat();
+        let (channels, bits, frame_bytes) =
+            (self.channels as u16, 8 * self.sample_bytes as u16, self.data_bytes(1) as u16);
+        let (tag, hertz) = (if bits == 32 { FLOAT } else { INTEGER }, self.rate.get());
+        let mut format =
+            [if channels > 2 { EXTENSIBLE } else { tag }, channels].map(u16::to_le_bytes).concat();
+        format.extend([hertz, hertz * u32::from(frame_bytes)].map(u32::to_le_bytes).concat());
+        format.extend([frame_bytes, bits].map(u16::to_le_bytes).concat());
+        if channels > 2 {
+            // The extension's size, the valid bits, no loudspeaker positions, and the format's GUID.
+            format.extend([22, bits, 0, 0, tag].map(u16::to_le_bytes).concat());
+            format.extend(b"\x00\x00\x00\x00\x10\x00\x80\x00\x00\xaa\x00\x38\x9b\x71");
+        } else if tag == FLOAT {
+            format.extend(0u16.to_le_bytes());
+        }
+        let fact = u32::try_from(frames).unwrap_or(u32::MAX).to_le_bytes();
+        // Version 0 of `bext` has nothing but reserved bytes after the stamp.
+        let stamp = self.stamp.as_ref().map(|stamp| chunk(b"bext", &[&stamp.0[..], &[0; 256]].concat()));
+        let middle = [stamp.unwrap_or_default(), chunk(b"fmt ", &format), chunk(b"fact", &fact)].concat();
+
+        let data_bytes = self.data_bytes(frames);
+        let riff_bytes = 4 + 36 + middle.len() as u64 + 8 + data_bytes.next_multiple_of(2);
+        let long_sizes =
+            [&[riff_bytes, data_bytes, frames].map(u64::to_le_bytes).concat()[..], &[0; 4]].concat();
+        let (form, sizes, riff_size, data_size) = match u32::try_from(riff_bytes) {
+            Ok(size) if size < u32::MAX => (b"RIFF", chunk(b"JUNK", &[0; 28]), size, data_bytes as u32),
+            _ => (b"RF64", chunk(b"ds64", &long_sizes), u32::MAX, u32::MAX),
+        };
+        [form, &riff_size.to_le_bytes()[..], b"WAVE", &sizes, &middle, b"data", &data_size.to_le_bytes()]
+            .concat()
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::audio::wave::read_header;
+    use crate::audio::wave::{RIFF, read_header};
 
     #[test]
     fn a_file_past_4_gb_becomes_rf64_without_moving_its_sound() {
-        let [short, long] = [1000, 100_000_000].map(|frames| header(SampleRate::DEFAULT, 24, frames));
+        let format = Format { rate: SampleRate::DEFAULT, channels: 24, sample_bytes: 4, stamp: None };
+        let [short, long] = [1000, 100_000_000].map(|frames| format.header(frames));
         assert_eq!((&short[..4], &long[..4], short.len()), (&b"RIFF"[..], &b"RF64"[..], long.len()));
-        assert_eq!(read_header(&mut std::io::Cursor::new(long)).unwrap().data_bytes, Some(9_600_000_000));
+        assert_eq!(read_header(&mut std::io::Cursor::new(long), RIFF).unwrap().size, Some(9_600_000_000));
     }
 }

@@ -19,7 +19,7 @@ pub(super) fn put(head: &HeadFilters, is_fragile: bool, tensors: &mut Tensors) -
     head.array().inspect(|array| tensors.put_positions("microphones", array.positions()));
     tensors.put_f32("gains", &[functions.table().len() / count, count], functions.table());
     let put = if is_fragile { Tensors::put_f32 } else { Tensors::put_halved };
-    put(tensors, "filters", &[count, 2, basis.inputs(), basis.taps()], basis.samples());
+    put(tensors, "filters", &[count, head.outputs(), basis.inputs(), basis.taps()], basis.samples());
     Settings {
         delay: basis.delay(),
         sphere_radius: head.array().and_then(MicrophoneArray::sphere_radius),
@@ -37,9 +37,10 @@ pub(super) fn get(
     };
     let array = tensors.has("microphones").then(array).transpose()?;
     let ([_, count], gains) = tensors.f32("gains")?;
-    let ([sets, 2, inputs, _], samples) = tensors.f32("filters")? else {
+    let ([sets, outputs, inputs, _], samples) = tensors.f32("filters")?;
+    if sets != count {
         return Err(misshapen("filters"));
-    };
-    let basis = FirMatrix::new(rate, inputs, sets.saturating_mul(2), delay, samples)?;
+    }
+    let basis = FirMatrix::new(rate, inputs, sets.saturating_mul(outputs), delay, samples)?;
     HeadFilters::new(array, YawFunctions::new(count, gains)?, basis)
 }

@@ -21,6 +21,7 @@ const MEGABYTES: u64 = 190;
 
 /// Where a preset comes from, in the form in which a DAW project keeps it.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Source {
     /// A factory preset, by name.
     Factory(String),

@@ -1,7 +1,7 @@
 //! The keys of a `head` recipe, as a checked brief.
 
 use pinna_design::{Constraint, HeadBrief, Microphones, WngFloor, YawBasis};
-use pinna_engine::{Angle, MicrophoneArray, SampleRate};
+use pinna_engine::{Angle, FirMatrix, MicrophoneArray, SampleRate};
 use pinna_presets::MICROPHONE_ARRAYS;
 use serde::Deserialize;
 
@@ -97,6 +97,7 @@ pub(super) fn brief(recipe: &Recipe, rate: SampleRate) -> Result<HeadBrief> {
         Basis::Pca => (YawBasis::Pca, 15),
     };
     recipe.set(&mut brief.functions, "filters", decomposition.filters, 3..=72)?;
+    FirMatrix::check_size(rate, 2 * brief.functions * channels, brief.taps).in_file(&recipe.path)?;
     Ok(brief)
 }
 

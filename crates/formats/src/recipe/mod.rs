@@ -68,13 +68,7 @@ impl Recipe {
     /// Checks the whole recipe, designs, and returns the preset with warnings for the user. `name`
     /// is used unless the recipe gives one.
     pub fn design(&self, name: &str, progress: &Progress) -> Result<(Preset, Vec<String>)> {
-        let rate =
-            self.keys.sample_rate.map_or(Ok(SampleRate::DEFAULT), SampleRate::new).in_file(&self.path)?;
-        let task = match self.keys.kind {
-            Kind::Head => Task::Head(head::brief(self, rate)?),
-            Kind::Transaural => Task::Transaural(transaural::brief(self, rate)?),
-            Kind::Panner => Task::Panner(panner::brief(self, rate)?),
-        };
+        let (rate, task) = self.task()?;
         let (Head { ears, credit }, equalisation) = self.head()?;
         let brief = Brief { rate, ears, equalisation, headphones: self.headphones()?, task };
         let mut design = pinna_design::design(&brief, progress).in_file(&self.path)?;
@@ -89,6 +83,22 @@ impl Recipe {
         let about =
             About { name, recipe: self.text.clone(), credit, quality: design.quality, tables: design.tables };
         Ok((Preset { about, product: design.product }, design.warnings))
+    }
+
+    /// Checks every key and the array, without designing.
+    pub fn check(&self) -> Result<()> {
+        self.task().map(drop)
+    }
+
+    fn task(&self) -> Result<(SampleRate, Task)> {
+        let rate =
+            self.keys.sample_rate.map_or(Ok(SampleRate::DEFAULT), SampleRate::new).in_file(&self.path)?;
+        let task = match self.keys.kind {
+            Kind::Head => Task::Head(head::brief(self, rate)?),
+            Kind::Transaural => Task::Transaural(transaural::brief(self, rate)?),
+            Kind::Panner => Task::Panner(panner::brief(self, rate)?),
+        };
+        Ok((rate, task))
     }
 
     /// The keys again, with the tables of one kind.

@@ -172,5 +172,8 @@ fn text(attributes: &HashMap<String, AttrValue>, name: &str) -> String {
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Invalid {
+    if cause.to_string().contains("layout version: 5") {
+        return Invalid("It is compressed in the format of HDF5 2.0, which Pinna cannot read. Save it with netCDF, or in h5py without libver=\"latest\".".to_owned());
+    }
     Invalid(format!("It is damaged or cut short ({cause}). Download or export it again."))
 }

@@ -85,7 +85,7 @@ fn a_header_that_was_never_finished_gives_what_is_there_and_a_warning() {
         let at = data_at(&bytes) + 4;
         bytes[at..at + 4].fill(size);
         assert_says(
-            assert_holds_the_samples(&Folder::new().write("take.wav", bytes), 4).warning().unwrap(),
+            assert_holds_the_samples(&Folder::new().write("take.wav", bytes), 4).warnings().next().unwrap(),
             &["never finished"],
         );
     }

@@ -21,11 +21,22 @@ class Pinna:
     def run(self, *words: object) -> None:
         subprocess.run([TARGET / "release/pinna", *map(str, words)], cwd=self.folder, check=True)
 
+    def attempt(self, *words: object, megabytes: int = 0) -> tuple[int, str]:
+        """The exit code, and what was said on standard error."""
+        line = [str(TARGET / "release/pinna"), *map(str, words)]
+        if megabytes:
+            line = ["sh", "-c", f'ulimit -d {1000 * megabytes}; exec "$@"', "sh", *line]
+        done = subprocess.run(line, cwd=self.folder, capture_output=True, text=True)
+        return done.returncode, done.stderr
+
+    def read(self, name: str) -> Audio:
+        result: Audio = soundfile.read(self.folder / name, dtype="float32", always_2d=True)[0].T
+        return result
+
     def process(self, command: str, audio: Audio, *flags: object, rate: int = 48000) -> Audio:
         soundfile.write(self.folder / "in.wav", audio.T, rate, "FLOAT")
         self.run(command, "in.wav", "-o", "out.wav", *flags)
-        result: Audio = soundfile.read(self.folder / "out.wav", dtype="float32", always_2d=True)[0].T
-        return result
+        return self.read("out.wav")
 
     def render(self, audio: Audio, *flags: object, rate: int = 48000) -> Audio:
         return self.process("render", audio, *flags, rate=rate)

@@ -29,4 +29,6 @@ for _ in range(2):
 
 @pytest.mark.parametrize("name", ["Pinna Head", "Pinna Transaural", "Pinna Panner"])
 def test_the_window_opens_closes_and_opens_again_in_pedalboard_while_audio_runs(name):
-    subprocess.run(["xvfb-run", "-a", sys.executable, "-c", SHOW_TWICE, bundle(name)], check=True, timeout=120)
+    subprocess.run(
+        ["xvfb-run", "-a", sys.executable, "-c", SHOW_TWICE, bundle(name)], check=True, timeout=120
+    )

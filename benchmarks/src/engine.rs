@@ -1,0 +1,84 @@
+//! The three renderers beside other convolvers: 48 kHz, blocks of 64 samples.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use pinna_engine::{Angle, Controls, Direction, FirMatrix, Kernel, Product, Renderer};
+use pinna_formats::preset;
+
+use crate::contender::{Movement, OneByOne, Pinna, RATE};
+use crate::race::{Entry, Race};
+use crate::zita::Zita;
+
+/// Pinna on every kernel, in each of the movements.
+fn pinna_entries(product: &Product, movements: &[(&str, Movement)]) -> Vec<Entry<'static>> {
+    let entry = |kernel: Kernel, (doing, movement): (&str, Movement)| {
+        let pinna = Pinna::new(Renderer::with_kernel(product, RATE, kernel), movement);
+        Entry::new(format!("Pinna, {}, {doing}", kernel.name()), pinna)
+    };
+    Kernel::available()
+        .into_iter()
+        .flat_map(|kernel| movements.iter().map(move |one| entry(kernel, *one)))
+        .collect()
+}
+
+pub fn head() -> Result<()> {
+    let zita = &Zita::compile()?;
+    const YAW: f64 = 33.0;
+    let still: Movement = |_, controls| controls.pose.yaw = Angle::from_degrees(YAW);
+    let turning: Movement = |seconds, controls| controls.pose.yaw = Angle::from_degrees(180.0 * seconds);
+
+    let product = preset::open(Path::new("golomb-24"))?.product;
+    let Product::Head(filters) = &product else { bail!("golomb-24 is not for Head") };
+    let matrix = FirMatrix::new(RATE, 24, 2, 0, filters.at(Angle::from_degrees(YAW)))?;
+    let race = Race::new(24, 2);
+    let mut entries = vec![
+        race.best_zita(zita, &matrix, &mut Pinna::new(Renderer::new(&product, RATE), still))?,
+        Entry::new("fft-convolver", OneByOne::new(&matrix)?),
+    ];
+    entries.extend(pinna_entries(&product, &[("still", still), ("turning", turning)]));
+    race.report(&format!("Head, 24 × 2, {} taps", matrix.taps()), &mut entries);
+    Ok(())
+}
+
+pub fn transaural() -> Result<()> {
+    let zita = &Zita::compile()?;
+    let still: Movement = |_, _| ();
+    let walking: Movement = |seconds, controls| {
+        (controls.pose.position.y, controls.pose.yaw) =
+            (0.3 * seconds.sin(), Angle::from_degrees(20.0 * seconds.cos()));
+    };
+    let product = preset::open(Path::new("arc-16"))?.product;
+    let Product::Transaural(filters) = &product else { bail!("arc-16 is not for Transaural") };
+    let (matrix, race) = (filters.at(&Controls::default()), Race::new(2, 16));
+    let mut entries = vec![
+        race.best_zita(zita, &matrix, &mut Pinna::new(Renderer::new(&product, RATE), still))?,
+        Entry::new("fft-convolver", OneByOne::new(&matrix)?),
+    ];
+    entries.extend(pinna_entries(&product, &[("still", still), ("walking", walking)]));
+    race.report(&format!("Transaural, 2 × 16, {} taps", matrix.taps()), &mut entries);
+    Ok(())
+}
+
+/// The yardstick gives each source a pair of 256 taps, and does not move them.
+pub fn panner() -> Result<()> {
+    let zita = &Zita::compile()?;
+    let moving: Movement = |seconds, controls| {
+        for (source, n) in controls.sources.iter_mut().zip((0..).map(f64::from)) {
+            source.azimuth = Angle::from_degrees(137.5 * n + (30.0 + 2.0 * n) * seconds);
+            source.elevation = Angle::from_degrees(n - 20.0);
+        }
+    };
+    let product = preset::open(Path::new("kemar-16"))?.product;
+    let Product::Panner(filters) = &product else { bail!("kemar-16 is not for Panner") };
+    let taps = |path: u32| {
+        filters.at(Direction::from_degrees(f64::from(path % 64) * 5.0, 0.0))[path as usize / 64].0.clone()
+    };
+    let (matrix, race) =
+        (FirMatrix::new(RATE, 64, 2, 0, (0..128).flat_map(taps).collect())?, Race::new(64, 2));
+    let mut entries =
+        vec![race.best_zita(zita, &matrix, &mut Pinna::new(Renderer::fixed(&matrix), |_, _| ()))?];
+    entries.extend(pinna_entries(&product, &[("moving", moving)]));
+    race.report("Panner, 64 sources", &mut entries);
+    Ok(())
+}

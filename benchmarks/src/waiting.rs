@@ -1,0 +1,54 @@
+//! How long a user waits: for a design, and for a plugin to be ready.
+#![allow(unsafe_code, reason = "loading a plugin runs its code")]
+
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use clack_host::prelude::*;
+
+use crate::{built, finish, timed};
+
+pub fn design() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    println!(
+        "\n| `pinna design` on {} cores | seconds |\n| --- | --- |",
+        std::thread::available_parallelism()?
+    );
+    for flag in ["--kind=head", "--array=em32", "--kind=transaural", "--kind=panner"] {
+        let mut command = Command::new(built("release/pinna")?);
+        command.args(["design", flag, "-o", "x.pinna"]).current_dir(&folder);
+        println!("| `{flag}` | {:.1} |", timed(3, || finish(&mut command).map(drop))?);
+    }
+    Ok(())
+}
+
+/// Each instance is the only one, so it decodes and prepares its preset.
+pub fn ready() -> Result<()> {
+    println!(
+        "\n| from loading the bundle to an active plugin | 44.1 kHz | 48 kHz | 96 kHz | 192 kHz |\n| --- | --- | --- | --- | --- |"
+    );
+    let host = HostInfo::new("Pinna's benchmark", "Pinna", "", "1")?;
+    for name in ["Head", "Transaural", "Panner"] {
+        print!("| {name} |");
+        for sample_rate in [44_100.0, 48_000.0, 96_000.0, 192_000.0] {
+            let seconds = timed(7, || {
+                // SAFETY: the bundle is this project's own, and was just built.
+                let entry = unsafe { PluginEntry::load(built(&format!("bundled/Pinna {name}.clap"))?) }?;
+                let id = entry
+                    .get_plugin_factory()
+                    .and_then(|factory| factory.plugin_descriptor(0)?.id())
+                    .context("no plugin")?;
+                let mut plugin = PluginInstance::<()>::new(|_| (), |_| (), &entry, id, &host)?;
+                let processor = plugin.activate(
+                    |_, _| (),
+                    PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: 512 },
+                )?;
+                plugin.deactivate(processor);
+                Ok(())
+            })?;
+            print!(" {:.0} ms |", 1000.0 * seconds);
+        }
+        println!();
+    }
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! Filters to and from other convolvers.
+
+use crate::support::*;
+
+#[track_caller]
+fn assert_same(got: &Audio, wanted: &Audio) {
+    let error: Vec<f32> =
+        got.iter().zip(wanted).flat_map(|(got, wanted)| got.iter().zip(wanted).map(|(a, b)| a - b)).collect();
+    assert!(got.len() == wanted.len() && error.len() == wanted.concat().len());
+    assert!(level_db(&error) < level_db(&wanted.concat()) - 90.0, "{}", level_db(&error));
+}
+
+#[test]
+fn exported_filters_play_the_same_in_fconvolver_and_when_they_are_imported() {
+    for (preset, flags, inputs, rate) in [
+        ("golomb-24", "--yaw=33", 24, 48_000),
+        ("arc-16", "--position=0.1,0.2 --stereo", 2, 44_100),
+        ("kemar-16", "--source=50,10 --source=-100 --source=0,80", 3, 48_000),
+    ] {
+        let desk = Desk::new();
+        // It ends in silence, because the two differ in what they take to come after a file.
+        let mut input = noise(inputs, 2000);
+        input.iter_mut().for_each(|channel| channel.resize(5000, 0.0));
+        desk.write_wav("in.wav", rate, &input);
+        desk.run(&format!("render in.wav --preset {preset} {flags} -o wanted.wav"));
+        let said = desk.run(&format!("export {preset} {flags} --sample-rate {rate} -o m.wav"));
+        let delay: usize =
+            said.split(" samples late").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
+        desk.run(&format!("import m.wav --inputs {inputs} --delay {delay} -o m.pinna"));
+        desk.run("render in.wav --preset m.pinna --yaw 10 -o again.wav");
+        assert_same(&desk.read_wav("again.wav"), &desk.read_wav("wanted.wav"));
+
+        let mut peer = std::process::Command::new("fconvolver");
+        let output =
+            peer.args(["m.jconvolver.conf", "in.wav", "peer.wav"]).current_dir(desk.path("")).output();
+        assert!(output.expect("fconvolver is missing: run `cargo xtask test`").status.success());
+        let mut reader = pinna_formats::audio::AudioReader::open(&desk.path("peer.wav")).unwrap();
+        let mut peer = vec![vec![0.0; delay + 5000]; reader.channels()];
+        reader.read(&mut peer).unwrap();
+        assert_same(
+            &peer.iter().map(|channel| channel[delay..].to_vec()).collect(),
+            &desk.read_wav("wanted.wav"),
+        );
+        assert!(
+            std::fs::read_to_string(desk.path("m.mcfx.conf"))
+                .unwrap()
+                .ends_with(&format!("\n/impulse/packedmatrix {inputs} 1 0 0 0 m.wav\n"))
+        );
+    }
+}
+
+#[test]
+fn a_matrix_for_each_yaw_rotates_by_fading_between_neighbours() {
+    let (desk, input) = (Desk::new(), noise(1, 500));
+    desk.write_wav("in.wav", 48_000, &input);
+    // File n passes the input to output n alone.
+    for (n, name) in ["y0.wav", "y90.wav", "y100.wav"].into_iter().enumerate() {
+        desk.write_wav(name, 48_000, &[0, 1, 2].map(|output| vec![f32::from(output == n), 0.0]));
+    }
+    for (files, yaw, gains) in [
+        ("y0.wav y100.wav y90.wav", 120, [0.0, 1.0, 0.0]),
+        ("y0.wav y100.wav y90.wav", -30, [0.75, 0.0, 0.25]),
+        ("y100.wav y0.wav y90.wav --yaws=-40,0,20", -10, [0.75, 0.0, 0.25]),
+        ("y100.wav y0.wav y90.wav --yaws=-40,0,20", 170, [0.0, 0.5, 0.5]),
+    ] {
+        desk.run(&format!("import {files} --inputs 1 -o x.pinna"));
+        desk.run(&format!("render in.wav --preset x.pinna --yaw={yaw} -o out.wav"));
+        assert_same(
+            &desk.read_wav("out.wav"),
+            &gains.map(|gain| input[0].iter().map(|sample| gain * sample).collect()).to_vec(),
+        );
+    }
+}

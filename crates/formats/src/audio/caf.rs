@@ -1,0 +1,31 @@
+//! The header of a Core Audio Format file.
+
+use std::io::{Read, Seek};
+
+use pinna_engine::Invalid;
+
+use super::chunks::{Style, big_endian, cut_short};
+use super::pcm::{Encoding, Header, compressed, stated_size};
+
+const CAF: Style =
+    Style { first: 8, name_bytes: 4, size_bytes: 8, is_big_endian: true, counts_header: false, alignment: 1 };
+/// The sound follows a count of edits.
+const EDITS: u64 = 4;
+
+pub(super) fn read_header(file: &mut (impl Read + Seek)) -> Result<Header, Invalid> {
+    let (format, data) = CAF.body::<32>(file, b"desc").zip(CAF.find(file, b"data")).ok_or_else(cut_short)?;
+    if &format[8..12] != b"lpcm" {
+        return Err(compressed(format[8..12].escape_ascii()));
+    }
+    let [flags, frame_bytes, channels] = [12, 16, 24].map(|at| big_endian(&format[at..at + 4]) as usize);
+    let (bytes, start) = (frame_bytes.checked_div(channels).ok_or_else(cut_short)?, data.start + EDITS);
+    Ok(Header {
+        channels,
+        hertz: f64::from_bits(big_endian(&format[..8])).round() as u32,
+        encoding: if flags & 1 == 0 { Encoding::Signed(bytes) } else { Encoding::Float(bytes) },
+        is_big_endian: flags & 2 == 0,
+        start,
+        size: stated_size(file, CAF, start, data.size.saturating_sub(EDITS), 0),
+        stamp: None,
+    })
+}

@@ -1,0 +1,97 @@
+//! The named chunks that WAV, Wave64, AIFF and CAF are all made of.
+
+use std::io::{Read, Seek, SeekFrom};
+
+use pinna_engine::Invalid;
+
+/// More than any real file has. It keeps a file of zeros from being read to its end.
+const MOST_CHUNKS: usize = 4096;
+
+/// How a format writes its chunks.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Style {
+    /// Where the first chunk starts.
+    pub first: u64,
+    /// The first four bytes of a name are enough to know it by.
+    pub name_bytes: usize,
+    pub size_bytes: usize,
+    pub is_big_endian: bool,
+    /// Whether a size counts the name and the size too.
+    pub counts_header: bool,
+    pub alignment: u64,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Chunk {
+    pub name: [u8; 4],
+    /// The place and the size of the body.
+    pub start: u64,
+    pub size: u64,
+}
+
+impl Style {
+    /// The chunk at a place, if something with a chunk's name is there.
+    pub fn chunk_at(self, file: &mut (impl Read + Seek), place: u64) -> Option<Chunk> {
+        let header = &mut [0; 24][..self.name_bytes + self.size_bytes];
+        file.seek(SeekFrom::Start(place)).and_then(|_| file.read_exact(header)).ok()?;
+        let (name, size) = (*header.first_chunk()?, &header[self.name_bytes..]);
+        let size = if self.is_big_endian { big_endian(size) } else { little_endian(size) };
+        let length = header.len() as u64;
+        let chunk = Chunk {
+            name,
+            start: place + length,
+            size: size.saturating_sub(if self.counts_header { length } else { 0 }),
+        };
+        name.iter().all(|byte| (b' '..=b'~').contains(byte)).then_some(chunk)
+    }
+
+    /// The first chunk with a name.
+    pub fn find(self, file: &mut (impl Read + Seek), name: &[u8; 4]) -> Option<Chunk> {
+        let mut chunk = self.chunk_at(file, self.first)?;
+        for _ in 0..MOST_CHUNKS {
+            if chunk.name == *name {
+                return Some(chunk);
+            }
+            // Some writers leave out the padding after a chunk of odd size.
+            let end = chunk.start.checked_add(chunk.size)?;
+            let padded = end.checked_next_multiple_of(self.alignment)?;
+            let is_padded = end == padded || matches!(read_at::<1>(file, end), Some([0]));
+            let [likely, other] = if is_padded { [padded, end] } else { [end, padded] };
+            let length = file.seek(SeekFrom::End(0)).ok()?;
+            let fitting =
+                self.chunk_at(file, likely).filter(|next| next.size <= length || next.name == *name);
+            chunk = fitting.or_else(|| self.chunk_at(file, other))?;
+        }
+        None
+    }
+
+    /// The start of a chunk's body, filled up with zeros if the chunk is shorter.
+    pub fn body<const BYTES: usize>(
+        self,
+        file: &mut (impl Read + Seek),
+        name: &[u8; 4],
+    ) -> Option<[u8; BYTES]> {
+        let (chunk, mut body) = (self.find(file, name)?, [0; BYTES]);
+        file.seek(SeekFrom::Start(chunk.start))
+            .and_then(|_| file.read_exact(&mut body[..chunk.size.min(BYTES as u64) as usize]))
+            .ok()?;
+        Some(body)
+    }
+}
+
+pub(super) fn read_at<const BYTES: usize>(file: &mut (impl Read + Seek), place: u64) -> Option<[u8; BYTES]> {
+    let mut bytes = [0; BYTES];
+    file.seek(SeekFrom::Start(place)).and_then(|_| file.read_exact(&mut bytes)).ok().map(|()| bytes)
+}
+
+pub(super) fn big_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0, |value, byte| value << 8 | u64::from(*byte))
+}
+
+pub(super) fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rfold(0, |value, byte| value << 8 | u64::from(*byte))
+}
+
+pub(super) fn cut_short() -> Invalid {
+    Invalid("It is damaged or cut short before the sound begins. Copy or export it again.".to_owned())
+}

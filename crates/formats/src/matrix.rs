@@ -1,0 +1,123 @@
+//! Filters as other convolvers exchange them: a "packed matrix" WAV file has a channel for each
+//! output, and in each channel the inputs' impulse responses one after another.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use pinna_engine::{Angle, FirMatrix, HeadFilters, MAX_CHANNELS, YawFunctions};
+
+use crate::audio::{AudioWriter, read_responses};
+use crate::{Error, InFile, PendingFile, Result};
+
+/// Yaws that are not equal steps are tabulated at this many.
+const STEPS: usize = 1440;
+
+/// The configurations that go with a WAV file: for mcfx_convolver, and for jconvolver.
+pub fn configurations(path: &Path) -> [PathBuf; 2] {
+    ["mcfx.conf", "jconvolver.conf"].map(|ending| path.with_extension(ending))
+}
+
+/// Writes the WAV file and its [`configurations`].
+pub fn write(path: &Path, matrix: &FirMatrix) -> Result<()> {
+    let name = path.file_name().and_then(|name| name.to_str());
+    // Neither format can escape a character, and mcfx looks for its commands anywhere in a line.
+    let Some(name) = name.filter(|name| {
+        name.trim() == *name && !name.contains(|c: char| c.is_control() || "\"\\#".contains(c))
+    }) else {
+        return Err(Error::new(
+            path,
+            "A convolver's configuration cannot hold this name. Use one without quotes, # or backslashes.",
+        ));
+    };
+    let (inputs, outputs, taps) = (matrix.inputs(), matrix.outputs(), matrix.taps());
+    let note = format!(
+        "# {inputs} inputs to {outputs} outputs at {}. The filters are {} samples late.\n",
+        matrix.rate(),
+        matrix.delay()
+    );
+    let mcfx = format!("{note}/impulse/packedmatrix {inputs} 1 0 0 0 {name}\n");
+    let mut jconvolver = format!("{note}/convolver/new {inputs} {outputs} 64 {taps} 1\n");
+    for (input, output) in (0..inputs).flat_map(|input| (1..=outputs).map(move |output| (input, output))) {
+        let _ = writeln!(
+            jconvolver,
+            "/impulse/read {} {output} 1 0 {} {taps} {output} \"{name}\"",
+            input + 1,
+            input * taps
+        );
+    }
+    let [first, second] = configurations(path);
+    let (first, second) = (PendingFile::create(&first)?, PendingFile::create(&second)?);
+    let channels: Vec<Vec<f32>> = matrix.samples().chunks(inputs * taps).map(<[f32]>::to_vec).collect();
+    let mut writer = AudioWriter::create(path, matrix.rate(), outputs)?;
+    writer.write(&channels, 0..inputs * taps)?;
+    writer.finish()?;
+    first.finish_with(mcfx.as_bytes())?;
+    second.finish_with(jconvolver.as_bytes())
+}
+
+/// Filters that play each file's matrix at its yaw, and fade linearly from one to the next. `delay`
+/// is the tap that stands for time zero. There must be at least one file.
+pub fn read(files: &[(PathBuf, Angle)], inputs: usize, delay: usize) -> Result<HeadFilters> {
+    let (first, mut samples) = (&files[0].0, Vec::new());
+    let (rate, channels) = read_responses(first)?;
+    let (outputs, frames) = (channels.len(), channels[0].len());
+    if !frames.is_multiple_of(inputs) || outputs > MAX_CHANNELS {
+        let problem = format!(
+            "It has {outputs} channels of {frames} samples, which is not a matrix of {inputs} inputs and up to {MAX_CHANNELS} outputs. \
+             Give each output a channel, with the inputs' responses one after another."
+        );
+        return Err(Error::new(first, problem));
+    }
+    FirMatrix::check_size(rate, files.len() * inputs * outputs, frames / inputs).in_file(first)?;
+    for (index, (file, yaw)) in files.iter().enumerate() {
+        let (found, channels) = read_responses(file)?;
+        if (found, channels.len(), channels[0].len()) != (rate, outputs, frames) {
+            return Err(Error::new(
+                file,
+                format!(
+                    "It does not have {outputs} channels of {frames} samples at {rate}, as {} does. Export all alike.",
+                    first.display()
+                ),
+            ));
+        }
+        if let Some((twin, _)) =
+            files[..index].iter().find(|(_, other)| (*other - *yaw).wrapped().degrees().abs() < 0.49)
+        {
+            return Err(Error::new(
+                file,
+                format!(
+                    "It has the yaw of {}. Give each file its own, at least 0.5° from the others.",
+                    twin.display()
+                ),
+            ));
+        }
+        samples.extend(channels.concat());
+    }
+    let basis = FirMatrix::new(rate, inputs, files.len() * outputs, delay, samples).in_file(first)?;
+    triangles(&files.iter().map(|(_, yaw)| *yaw).collect::<Vec<_>>())
+        .and_then(|functions| HeadFilters::new(None, functions, basis))
+        .in_file(first)
+}
+
+/// A function for each yaw that is one there and falls to zero at its neighbours.
+fn triangles(yaws: &[Angle]) -> std::result::Result<YawFunctions, pinna_engine::Invalid> {
+    let count = yaws.len();
+    let is_even = yaws
+        .iter()
+        .enumerate()
+        .all(|(step, yaw)| (*yaw - Angle::around(step, count)).wrapped().degrees().abs() < 1e-6);
+    let steps = if is_even || count == 1 { count } else { STEPS };
+    let mut table = vec![0.0; steps * count];
+    for (step, gains) in table.chunks_mut(count).enumerate() {
+        // The nearest yaw to one side. A hair is added so that rounding cannot hide one that is right here.
+        let nearest = |side: f64| {
+            let away =
+                |yaw: &Angle| (side * (*yaw - Angle::around(step, steps)).degrees() + 1e-5).rem_euclid(360.0);
+            yaws.iter().map(away).enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+        };
+        let ((left, to_left), (right, to_right)) = (nearest(1.0), nearest(-1.0));
+        gains[left] += (to_right / (to_left + to_right)) as f32;
+        gains[right] += (to_left / (to_left + to_right)) as f32;
+    }
+    YawFunctions::new(count, table)
+}

@@ -1,0 +1,22 @@
+//! Checks the parameters of a saved state. nice-plug takes them as they come, and would abort the
+//! host on a choice that does not exist.
+#![allow(unsafe_code, reason = "nice-plug lists parameters as pointers")]
+
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::*;
+
+/// Drops each value that is outside its parameter's range, so that the parameter stays as it is.
+pub fn keep_valid(state: &mut PluginState, params: &impl Params) {
+    for (id, param, _) in params.param_map() {
+        // SAFETY: the pointer leads into `params`, which is borrowed for this whole call.
+        let range = unsafe { param.preview_plain(0.0)..=param.preview_plain(1.0) };
+        let is_valid = match state.params.get(&id) {
+            Some(ParamValue::F32(value)) => range.contains(value),
+            Some(ParamValue::I32(value)) => range.contains(&(*value as f32)),
+            _ => true,
+        };
+        if !is_valid {
+            state.params.remove(&id);
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! What users have stored keeps its sound. Nothing in `tests/frozen` may ever change: a new format
+//! version gets a folder of its own.
+
+use std::path::{Path, PathBuf};
+
+use pinna_engine::Kind;
+use pinna_formats::state::vst3_class_id;
+
+use crate::command::*;
+use crate::host::Host;
+
+/// Each product, the inputs of its sample preset, and how that is played.
+const SAMPLES: [(Kind, usize, &[&str]); 3] = [
+    (Kind::Head, 5, &["--yaw=25"]),
+    (Kind::Transaural, 2, &["--yaw=10", "--position=0.1,-0.05", "--strength=90"]),
+    (Kind::Panner, 2, &["--yaw=25", "--source=70,20", "--source=-130,-10"]),
+];
+
+fn sample(name: &str, ending: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/frozen/1/{name}{ending}"))
+}
+
+/// A click on each channel in turn.
+fn clicks(channels: usize) -> Audio {
+    (0..channels)
+        .map(|channel| (0..1200).map(|frame| if frame == 200 + 23 * channel { 0.25 } else { 0.0 }).collect())
+        .collect()
+}
+
+#[track_caller]
+fn assert_sounds_like(got: &Audio, name: &str, ending: &str, decibels: f32) {
+    //FREEZE
+    let error = error_db(got, &read_wav(&sample(name, ending)));
+    assert!(error < decibels, "{name}{ending} is off by {error} dB");
+}
+
+#[test]
+fn each_preset_plays_as_it_did_and_each_recipe_still_designs_it() {
+    let pinna = Pinna::new();
+    for (kind, inputs, flags) in SAMPLES {
+        let play = |preset: &str| pinna.render(&clicks(inputs), &[&["--preset", preset], flags].concat());
+        assert_sounds_like(
+            &play(sample(kind.key(), ".pinna").to_str().unwrap()),
+            kind.key(),
+            "-preset.wav",
+            -80.0,
+        );
+        pinna.run(&["design", sample(kind.key(), ".toml").to_str().unwrap(), "-o", "fresh.pinna"]);
+        assert_sounds_like(&play("fresh.pinna"), kind.key(), "-preset.wav", -35.0);
+    }
+}
+
+#[test]
+fn each_saved_state_plays_as_it_did_and_is_saved_again_whole() {
+    for (kind, ..) in SAMPLES {
+        //STATE
+        let (mut host, state) =
+            (Host::load(&kind.to_string()), std::fs::read(sample(kind.key(), ".state")).unwrap());
+        assert!(host.restore(&state));
+        host.start(48_000);
+        let audio = clicks(host.ports(true).iter().sum());
+        assert_sounds_like(&host.play(&audio, &[]), kind.key(), "-state.wav", -80.0);
+        let [old, new] = [state, host.save()]
+            .map(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes[8..]).unwrap());
+        for part in ["params", "fields"] {
+            assert!(
+                old[part].as_object().unwrap().iter().all(|(key, value)| new[part][key] == *value),
+                "{kind}: {part}"
+            );
+        }
+    }
+}
+
+#[test]
+fn plugins_parameters_and_layouts_keep_their_ids_and_ranges() {
+    for (kind, ..) in SAMPLES {
+        let mut host = Host::load(&kind.to_string());
+        let mut lines =
+            vec![format!("CLAP {}", host.id()), format!("VST3 {}", vst3_class_id(kind).escape_ascii())];
+        lines.extend(host.parameters());
+        for layout in 0..host.layouts() {
+            host.select_layout(layout);
+            lines.push(format!("layout {layout}: {:?} to {:?}", host.ports(true), host.ports(false)));
+        }
+        //IDS
+        for line in std::fs::read_to_string(sample(kind.key(), "-ids.txt")).unwrap().lines() {
+            assert!(lines.iter().any(|known| known == line), "{kind} has lost `{line}`");
+        }
+    }
+}
+
+#[test]
+fn the_factory_presets_play_as_they_did() {
+    let pinna = Pinna::new();
+    for (name, inputs) in [
+        ("golomb-24", 24),
+        ("em32", 32),
+        ("zylia-zm1", 19),
+        ("arc-16", 2),
+        ("line-16", 2),
+        ("stereo-pair", 2),
+        ("kemar-16", 2),
+    ] {
+        let flags = ["--preset", name, "--yaw=14", "--layout=stereo"];
+        assert_sounds_like(
+            &pinna.render(&clicks(inputs), &flags[..if name == "kemar-16" { 4 } else { 3 }]),
+            name,
+            ".wav",
+            -80.0,
+        );
+    }
+}
