@@ -40,7 +40,7 @@ fn place(source: &Path, folder: &Path) -> Result<()> {
 
 /// Each file is renamed into place: writing over a library that a running host has loaded would
 /// crash that host.
-fn copy(source: &Path, destination: &Path) -> io::Result<()> {
+pub fn copy(source: &Path, destination: &Path) -> io::Result<()> {
     if source.is_dir() {
         return fs::read_dir(source)?.try_for_each(|entry| {
             let name = entry?.file_name();

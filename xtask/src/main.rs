@@ -1,6 +1,9 @@
 //! `cargo xtask`: everything that takes more than one `cargo` command.
 
+mod dist;
+mod fuzz;
 mod install;
+mod licences;
 mod shell;
 mod tools;
 
@@ -19,11 +22,14 @@ const USAGE: &str = "usage: cargo xtask COMMAND
 
   bundle    build pinna and the plugins, and leave the bundles in target/bundled
   install   bundle, and copy the bundles and pinna to this user's own folders
+  dist      make an archive of everything in target/dist
   live      build pinna-live, the standalone program
   test      run every test, real hosts included; installs what they need
   lint      check formatting, clippy, ruff and mypy
-  bench     time the engine beside other convolvers
-  screenshots   take the pictures in docs/images again
+  bench     time the named cases, or all, beside other convolvers
+  fuzz      fuzz the named parsers, or all, for ten minutes each
+  screenshots
+            take the pictures in docs/images again
   presets   design the named factory presets again from their recipes
   head      derive the built-in head again from MIT KEMAR";
 
@@ -41,6 +47,7 @@ fn dispatch(words: &[&str]) -> Result<()> {
     match words {
         ["bundle"] => bundle(),
         ["install"] => bundle().and_then(|()| install::run()),
+        ["dist"] => bundle().and_then(|()| live()).and_then(|()| dist::run()),
         ["test"] => test(),
         ["lint"] => lint(),
         ["live"] => live(),
@@ -48,6 +55,7 @@ fn dispatch(words: &[&str]) -> Result<()> {
         ["bench", case @ ..] => bench(case),
         ["presets", names @ ..] if !names.is_empty() => presets(names),
         ["head"] => head(),
+        ["fuzz", names @ ..] => fuzz::run_targets(names),
         _ => bail!("{USAGE}"),
     }
 }
@@ -66,8 +74,9 @@ fn test() -> Result<()> {
     bundle()?;
     run(&mut cargo(["test", "--workspace", "--locked"]))?;
     // Each host brings its own copy of JUCE, so each gets a process of its own.
-    for host in ["dawdreamer", "pedalboard"] {
-        run(python.module("pytest").args(["tests/vst3", "--host", host]).env("CARGO_TARGET_DIR", target()))?;
+    for (folder, host) in [("files", "pedalboard"), ("vst3", "pedalboard"), ("vst3", "dawdreamer")] {
+        let arguments = [format!("tests/python/{folder}"), format!("--host={host}")];
+        run(python.module("pytest").args(arguments).env("CARGO_TARGET_DIR", target()))?;
     }
     Ok(())
 }
@@ -100,7 +109,8 @@ fn screenshots() -> Result<()> {
 }
 
 fn bench(case: &[&str]) -> Result<()> {
-    tools::debian_packages(&["g++", "libzita-convolver-dev", "libfftw3-dev"])?;
+    tools::debian_packages(&["g++", "libzita-convolver-dev", "libfftw3-dev", "ffmpeg", "time"])?;
+    bundle()?;
     run(cargo(["run", "--release", "--package", "pinna-benchmarks"]).args(case))
 }
 

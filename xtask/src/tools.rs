@@ -57,7 +57,7 @@ pub struct Python(PathBuf);
 
 impl Python {
     pub fn set_up() -> Result<Self> {
-        const REQUIREMENTS: &str = "tests/requirements.txt";
+        const REQUIREMENTS: &str = "tests/python/requirements.txt";
 
         let folder = target().join("python");
         let python = Self(folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }));

@@ -1,0 +1,50 @@
+//! Packs what was built into one archive for this system.
+
+use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::install::copy;
+use crate::licences;
+use crate::shell::{self, pinna, printed, target};
+
+const COMPLETIONS: [(&str, &str); 4] =
+    [("bash", "pinna.bash"), ("zsh", "_pinna"), ("fish", "pinna.fish"), ("powershell", "pinna.ps1")];
+
+pub fn run() -> Result<()> {
+    let (dist, name) = (target().join("dist"), format!("pinna-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION")));
+    let folder = dist.join(&name);
+    if folder.exists() {
+        fs::remove_dir_all(&folder)?;
+    }
+    for bundle in ["Head", "Transaural", "Panner"]
+        .map(|product| ["vst3", "clap"].map(|format| format!("Pinna {product}.{format}")))
+        .concat()
+    {
+        copy(&target().join("bundled").join(&bundle), &folder.join("plugins").join(bundle))?;
+    }
+    for program in ["pinna", "pinna-live"].map(|program| format!("{program}{EXE_SUFFIX}")) {
+        copy(&target().join("release").join(&program), &folder.join("bin").join(program))?;
+    }
+    for text in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "presets/README.md"] {
+        copy(Path::new(text), &folder.join(text))?;
+    }
+    fs::write(folder.join("THIRD-PARTY.txt"), licences::of_dependencies()?)?;
+    ["completions", "man"].iter().try_for_each(|name| fs::create_dir(folder.join(name)))?;
+    for (shell, file) in COMPLETIONS {
+        fs::write(
+            folder.join("completions").join(file),
+            printed(Command::new(pinna()).args(["completions", shell]))?,
+        )?;
+    }
+    shell::run(Command::new(pinna()).arg("manual").arg(folder.join("man")))?;
+
+    // The tar of Windows writes zip files too.
+    let archive = format!("{name}.{}", if cfg!(windows) { "zip" } else { "tar.gz" });
+    shell::run(Command::new("tar").args(["-a", "-c", "-f", &archive, &name]).current_dir(&dist))?;
+    println!("Wrote {}", dist.join(archive).display());
+    Ok(())
+}
