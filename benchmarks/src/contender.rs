@@ -4,6 +4,8 @@ use anyhow::{Result, anyhow};
 use fft_convolver::FFTConvolver;
 use pinna_engine::{Controls, FirMatrix, HOP, Renderer, SampleRate};
 
+use crate::race::BLOCKS;
+
 pub const RATE: SampleRate = SampleRate::DEFAULT;
 
 pub type Block = [f32; HOP];
@@ -12,26 +14,26 @@ pub trait Contender {
     fn process(&mut self, inputs: &[Block], outputs: &mut [Block]);
 }
 
-/// Sets the controls for a time in seconds.
+/// Sets the controls for a share of a round, from 0 to 1.
 pub type Movement = fn(f64, &mut Controls);
 
 pub struct Pinna {
     renderer: Renderer,
     movement: Movement,
     controls: Controls,
-    seconds: f64,
+    blocks: usize,
 }
 
 impl Pinna {
     pub fn new(renderer: Renderer, movement: Movement) -> Self {
-        Self { renderer, movement, controls: Controls::default(), seconds: 0.0 }
+        Self { renderer, movement, controls: Controls::default(), blocks: 0 }
     }
 }
 
 impl Contender for Pinna {
     fn process(&mut self, inputs: &[Block], outputs: &mut [Block]) {
-        self.seconds += HOP as f64 / RATE.hertz();
-        (self.movement)(self.seconds, &mut self.controls);
+        self.blocks += 1;
+        (self.movement)((self.blocks % BLOCKS) as f64 / BLOCKS as f64, &mut self.controls);
         self.renderer.process(&self.controls, inputs, outputs);
     }
 }

@@ -26,7 +26,7 @@ pub fn head() -> Result<()> {
     let zita = &Zita::compile()?;
     const YAW: f64 = 33.0;
     let still: Movement = |_, controls| controls.pose.yaw = Angle::from_degrees(YAW);
-    let turning: Movement = |seconds, controls| controls.pose.yaw = Angle::from_degrees(180.0 * seconds);
+    let turning: Movement = |share, controls| controls.pose.yaw = Angle::from_degrees(360.0 * share);
 
     let product = preset::open(Path::new("golomb-24"))?.product;
     let Product::Head(filters) = &product else { bail!("golomb-24 is not for Head") };
@@ -44,9 +44,9 @@ pub fn head() -> Result<()> {
 pub fn transaural() -> Result<()> {
     let zita = &Zita::compile()?;
     let still: Movement = |_, _| ();
-    let walking: Movement = |seconds, controls| {
-        (controls.pose.position.y, controls.pose.yaw) =
-            (0.3 * seconds.sin(), Angle::from_degrees(20.0 * seconds.cos()));
+    let walking: Movement = |share, controls| {
+        let (sin, cos) = (std::f64::consts::TAU * share).sin_cos();
+        (controls.pose.position.y, controls.pose.yaw) = (0.3 * sin, Angle::from_degrees(20.0 * cos));
     };
     let product = preset::open(Path::new("arc-16"))?.product;
     let Product::Transaural(filters) = &product else { bail!("arc-16 is not for Transaural") };
@@ -63,11 +63,15 @@ pub fn transaural() -> Result<()> {
 /// The yardstick gives each source a pair of 256 taps, and does not move them.
 pub fn panner() -> Result<()> {
     let zita = &Zita::compile()?;
-    let moving: Movement = |seconds, controls| {
+    fn moving(share: f64, controls: &mut Controls) {
         for (source, n) in controls.sources.iter_mut().zip((0..).map(f64::from)) {
-            source.azimuth = Angle::from_degrees(137.5 * n + (30.0 + 2.0 * n) * seconds);
+            source.azimuth = Angle::from_degrees(137.5 * n + 360.0 * share);
             source.elevation = Angle::from_degrees(n - 20.0);
         }
+    }
+    let tilted: Movement = |share, controls| {
+        moving(share, controls);
+        controls.pose.pitch = Angle::from_degrees(10.0);
     };
     let product = preset::open(Path::new("kemar-16"))?.product;
     let Product::Panner(filters) = &product else { bail!("kemar-16 is not for Panner") };
@@ -78,7 +82,7 @@ pub fn panner() -> Result<()> {
         (FirMatrix::new(RATE, 64, 2, 0, (0..128).flat_map(taps).collect())?, Race::new(64, 2));
     let mut entries =
         vec![race.best_zita(zita, &matrix, &mut Pinna::new(Renderer::fixed(&matrix), |_, _| ()))?];
-    entries.extend(pinna_entries(&product, &[("moving", moving)]));
+    entries.extend(pinna_entries(&product, &[("moving", moving), ("moving, head tilted", tilted)]));
     race.report("Panner, 64 sources", &mut entries);
     Ok(())
 }

@@ -11,8 +11,8 @@ use crate::zita::Zita;
 
 /// Contenders take turns, so that a disturbance of the machine hits all alike.
 const ROUNDS: usize = 15;
-/// Blocks in a turn: two seconds of sound.
-const BLOCKS: usize = 1500;
+/// Blocks in a turn: two seconds of sound, and a multiple of every period in the contenders.
+pub const BLOCKS: usize = 1600;
 
 pub struct Entry<'a> {
     pub name: String,
@@ -31,6 +31,9 @@ pub struct Timing {
     pub mean: f64,
     /// The 99.9th percentile of a block's time, over all rounds.
     pub slow: f64,
+    /// The same for each block's least time in three rounds. Every round makes the same movements, so
+    /// this leaves out the interruptions of the machine.
+    pub own_slow: f64,
 }
 
 pub struct Race {
@@ -68,7 +71,18 @@ impl Race {
         }
         let timing = |(entry, times): (&Entry<'_>, Vec<f64>)| {
             let means = times.chunks(BLOCKS).map(|round| round.iter().sum::<f64>() / BLOCKS as f64).collect();
-            Timing { name: entry.name.clone(), mean: percentile(means, 0.5), slow: percentile(times, 0.999) }
+            let least = |rounds: &[f64]| -> Vec<f64> {
+                (0..BLOCKS)
+                    .map(|block| rounds[block..].iter().step_by(BLOCKS).copied().fold(f64::MAX, f64::min))
+                    .collect()
+            };
+            let own_slow = percentile(times.chunks(3 * BLOCKS).flat_map(least).collect(), 0.999);
+            Timing {
+                name: entry.name.clone(),
+                own_slow,
+                mean: percentile(means, 0.5),
+                slow: percentile(times, 0.999),
+            }
         };
         entries.iter().zip(times).map(timing).collect()
     }
@@ -90,7 +104,7 @@ impl Race {
                 entries.push(Entry::new(name, zita.convolver(matrix, longest, vector_mode)?));
             }
         }
-        let timings = self.run(&mut entries, 3);
+        let timings = self.run(&mut entries, 9);
         let best =
             (0..timings.len()).min_by(|a, b| timings[*a].mean.total_cmp(&timings[*b].mean)).unwrap_or(0);
         let mut best = entries.swap_remove(best);
@@ -112,11 +126,18 @@ impl Race {
     /// Prints a table in which the first entry is the yardstick.
     pub fn report(&self, title: &str, entries: &mut [Entry<'_>]) {
         let timings = self.run(entries, ROUNDS);
-        println!("\n| {title} | µs a block | × real time | × zita | 99.9th percentile / mean |");
-        println!("| --- | --- | --- | --- | --- |");
-        for Timing { name, mean, slow } in &timings {
+        println!(
+            "\n| {title} | µs a block | × real time | × zita | 99.9th percentile / mean | the same, uninterrupted |"
+        );
+        println!("| --- | --- | --- | --- | --- | --- |");
+        for Timing { name, mean, slow, own_slow } in &timings {
             let (real_time, ratio) = (HOP as f64 / RATE.hertz() / mean, timings[0].mean / mean);
-            println!("| {name} | {:.1} | {real_time:.0} | {ratio:.1} | {:.1} |", 1e6 * mean, slow / mean);
+            println!(
+                "| {name} | {:.1} | {real_time:.0} | {ratio:.1} | {:.1} | {:.1} |",
+                1e6 * mean,
+                slow / mean,
+                own_slow / mean
+            );
         }
     }
 }

@@ -53,8 +53,8 @@ pub fn run() -> Result<()> {
         let [noise, silence, tail] = [&[1.0][..], &[0.0], &[1e-10, 1e-14, 1e-20, 1e-30, 1e-36, 1e-39, 1e-43]]
             .map(|levels| {
                 let race = Race::new(product.inputs(), product.outputs()).with_levels(levels);
-                cost(&race, Renderer::new(&product, RATE), |seconds, controls| {
-                    controls.pose.yaw = Angle::from_degrees(30.0 * seconds)
+                cost(&race, Renderer::new(&product, RATE), |share, controls| {
+                    controls.pose.yaw = Angle::from_degrees(360.0 * share)
                 })
             });
         println!("| `{name}` | {:.2} × | {:.2} × |", silence / noise, tail / noise);

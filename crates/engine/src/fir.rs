@@ -109,7 +109,7 @@ impl FirMatrix {
             return self.clone();
         }
         let resampler = Resampler::new(self.rate, rate, self.taps(), self.delay);
-        let samples = self.samples.chunks(self.taps()).flat_map(|filter| resampler.apply(filter)).collect();
+        let samples = resampler.apply_to_all(&self.samples, self.taps()).into();
         Self { rate, delay: resampler.delay(), samples, ..*self }
     }
 }

@@ -49,19 +49,28 @@ impl Grid {
     /// The four entries around a direction, with weights that sum to one. Beyond the outer rings,
     /// those rings hold.
     pub fn neighbours(&self, direction: Direction) -> [(usize, f32); 4] {
-        let (azimuth, elevation) = (direction.azimuth(), direction.elevation().degrees());
+        self.around(direction.azimuth(), direction.elevation())
+    }
+
+    #[inline(always)]
+    pub(crate) fn around(&self, azimuth: Angle, elevation: Angle) -> [(usize, f32); 4] {
+        let elevation = elevation.degrees();
         let below = self.rings.partition_point(|ring| ring.0 <= elevation + 1e-9).saturating_sub(1);
         let above = (below + 1).min(self.rings.len() - 1);
         let (low, high) = (self.rings[below].0, self.rings[above].0);
         let share =
             if above > below && elevation > low + 1e-9 { (elevation - low) / (high - low) } else { 0.0 };
-        let on_ring = |ring: usize, weight: f32| {
-            azimuth
-                .between_steps(self.rings[ring].1)
-                .map(|(step, part)| (self.starts[ring] + step, weight * part))
+        let ([a, b], [c, d]) =
+            (azimuth.between_steps(self.rings[below].1), azimuth.between_steps(self.rings[above].1));
+        let on_ring = |(step, part): (usize, f32), ring: usize, weight: f64| {
+            (self.starts[ring] + step, weight as f32 * part)
         };
-        let ([a, b], [c, d]) = (on_ring(below, 1.0 - share as f32), on_ring(above, share as f32));
-        [a, b, c, d]
+        [
+            on_ring(a, below, 1.0 - share),
+            on_ring(b, below, 1.0 - share),
+            on_ring(c, above, share),
+            on_ring(d, above, share),
+        ]
     }
 }
 

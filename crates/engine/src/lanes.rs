@@ -13,11 +13,24 @@ pub type Reals = [f32; LANES];
 /// Builds [`Reals`] lane by lane, in a form that the compiler vectorises.
 #[inline(always)]
 pub fn each(value: impl Fn(usize) -> f32) -> Reals {
+    keep_loop_scalar();
     let mut lanes = [0.0; LANES];
     for (lane, slot) in lanes.iter_mut().enumerate() {
         *slot = value(lane);
     }
     lanes
+}
+
+/// Stops the compiler from vectorising the loop around this. Where the loop's body is already
+/// sixteen lanes wide, it would otherwise gather and scatter on AVX-512, at several times the cost.
+#[inline(always)]
+#[allow(unsafe_code, reason = "safe Rust has no hint that costs nothing")]
+pub fn keep_loop_scalar() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: there is no instruction in it.
+    unsafe {
+        std::arch::asm!("", options(nomem, nostack, preserves_flags));
+    }
 }
 
 /// A complex number in each lane.
@@ -29,6 +42,11 @@ pub struct Lanes {
 }
 
 impl Lanes {
+    #[inline(always)]
+    pub fn splat(value: Complex32) -> Self {
+        Self { re: [value.re; LANES], im: [value.im; LANES] }
+    }
+
     pub fn get(&self, lane: usize) -> Complex32 {
         Complex32::new(self.re[lane], self.im[lane])
     }

@@ -15,6 +15,7 @@
 //! ```
 
 mod array;
+mod butterflies;
 mod controls;
 mod convolver;
 mod fir;
@@ -30,6 +31,7 @@ mod resample;
 mod smoothing;
 mod transaural;
 mod units;
+mod vectors;
 
 pub use array::{LoudspeakerArray, MicrophoneArray};
 pub use controls::Controls;

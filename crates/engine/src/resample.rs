@@ -5,7 +5,10 @@
 
 use std::f64::consts::PI;
 
+use fearless_simd::{Level, dispatch};
+
 use crate::SampleRate;
+use crate::lanes::{LANES, Reals, each};
 
 /// Zero crossings of the sinc on each side. With this window, 44.1 kHz is flat to 20 kHz.
 const CROSSINGS: f64 = 32.0;
@@ -50,6 +53,34 @@ impl Resampler {
     /// The new taps of one response, which has the length given to [`Resampler::new`].
     pub fn apply<'a>(&'a self, response: &'a [f32]) -> impl ExactSizeIterator<Item = f32> + 'a {
         self.rows.iter().map(|(first, weights)| dot(weights, &response[*first..][..weights.len()]))
+    }
+
+    /// The same for many responses of `taps` samples, sixteen at a time.
+    pub(crate) fn apply_to_all(&self, responses: &[f32], taps: usize) -> Vec<f32> {
+        let length = self.rows.len();
+        let (mut all, mut old) = (vec![0.0; responses.len() / taps * length], vec![[0.0; LANES]; taps]);
+        let mut new = vec![[0.0; LANES]; length];
+        for (responses, resampled) in responses.chunks(LANES * taps).zip(all.chunks_mut(LANES * length)) {
+            for (lane, response) in responses.chunks(taps).enumerate() {
+                old.iter_mut().zip(response).for_each(|(lanes, tap)| lanes[lane] = *tap);
+            }
+            dispatch!(Level::new(), _ => self.apply_to_lanes(&old, &mut new));
+            for (lane, response) in resampled.chunks_mut(length).enumerate() {
+                response.iter_mut().zip(&new).for_each(|(tap, lanes)| *tap = lanes[lane]);
+            }
+        }
+        all
+    }
+
+    #[inline(always)]
+    fn apply_to_lanes(&self, old: &[Reals], new: &mut [Reals]) {
+        for ((first, weights), new) in self.rows.iter().zip(new) {
+            let mut sum = [0.0; LANES];
+            for (weight, taps) in weights.iter().zip(&old[*first..]) {
+                sum = each(|l| sum[l] + weight * taps[l]);
+            }
+            *new = sum;
+        }
     }
 }
 

@@ -46,12 +46,16 @@ impl Angle {
 
     /// Where this angle falls among `steps` equal steps around the circle: the step before it and
     /// the step after it, each with its share in a linear interpolation.
+    #[inline(always)]
     pub fn between_steps(self, steps: usize) -> [(usize, f32); 2] {
-        let place = (self.0 / TAU).rem_euclid(1.0) * steps as f64;
+        let turns = self.0 * TAU.recip();
+        let place = (turns - turns.floor()) * steps as f64;
         // Rounding must not leave a neighbour with a share of 1e-15: it would have to be computed.
-        let place = if (place - place.round()).abs() < 1e-9 { place.round() } else { place };
-        let (before, share) = (place as usize, place.fract() as f32);
-        [(before % steps, 1.0 - share), ((before + 1) % steps, share)]
+        let whole = (place + 1e-9).floor();
+        let share = if place - whole < 1e-9 { 0.0 } else { (place - whole) as f32 };
+        let wrapped = |step: usize| if step < steps { step } else { 0 };
+        let before = wrapped(whole as u32 as usize);
+        [(before, 1.0 - share), (wrapped(before + 1), share)]
     }
 }
 

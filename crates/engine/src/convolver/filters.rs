@@ -5,6 +5,7 @@ use fearless_simd::dispatch;
 use super::fft::{Fft, Strides};
 use super::{Block, HOP, Kernel, STRIP, STRIPS, Strip};
 use crate::FirMatrix;
+use crate::lanes::keep_loop_scalar;
 
 /// Taps below this are dropped, so that no product in the convolver is ever denormal.
 const FAINTEST_TAP: f32 = 1e-15;
@@ -60,6 +61,7 @@ impl<const OUTPUTS: usize> Filters<OUTPUTS> {
 #[inline(always)]
 fn add_scaled(sums: &mut [Strip], strips: &[Strip], gain: f32) {
     for (sum, strip) in sums.iter_mut().zip(strips) {
+        keep_loop_scalar();
         for bin in 0..STRIP {
             sum.re[bin] += gain * strip.re[bin];
             sum.im[bin] += gain * strip.im[bin];
@@ -88,15 +90,27 @@ impl Loader {
         taps: &[f32],
     ) {
         let inputs = filters.inputs;
-        for (input, filter) in taps.chunks(taps.len() / inputs).enumerate() {
-            for (partition, taps) in filter.chunks(HOP).enumerate() {
-                for (scaled, tap) in self.partitions[partition * inputs + input].iter_mut().zip(taps) {
-                    // The inverse transform's factor is taken out here, once.
-                    *scaled = if tap.abs() < FAINTEST_TAP { 0.0 } else { tap / HOP as f32 };
-                }
-            }
-        }
+        dispatch!(self.fft.kernel.level, _ => cut(taps, inputs, &mut self.partitions));
         let strides = Strides { channel: OUTPUTS, strip: OUTPUTS * self.partitions.len() };
         self.fft.forward(&self.partitions, &[], &mut filters.strips.as_flattened_mut()[output..], strides);
+    }
+}
+
+#[inline(always)]
+fn cut(taps: &[f32], inputs: usize, partitions: &mut [Block]) {
+    // The inverse transform's factor is taken out here, once.
+    let scale = |taps: &[f32], block: &mut Block| {
+        for (scaled, tap) in block.iter_mut().zip(taps) {
+            *scaled = if tap.abs() < FAINTEST_TAP { 0.0 } else { tap / HOP as f32 };
+        }
+    };
+    for (input, filter) in taps.chunks(taps.len() / inputs).enumerate() {
+        let (whole, rest) = filter.as_chunks::<HOP>();
+        for (partition, taps) in whole.iter().enumerate() {
+            scale(taps, &mut partitions[partition * inputs + input]);
+        }
+        if !rest.is_empty() {
+            scale(rest, &mut partitions[whole.len() * inputs + input]);
+        }
     }
 }

@@ -11,7 +11,7 @@ mod kernel;
 use std::ops::{Deref, DerefMut};
 
 pub(crate) use filters::{Filters, Loader};
-pub(crate) use history::History;
+pub(crate) use history::{Ahead, History};
 pub use kernel::Kernel;
 
 /// Samples from one convolution to the next, whatever the host's block size.

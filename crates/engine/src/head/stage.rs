@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{HeadFilters, YawFunctions};
-use crate::convolver::{Block, Filters, History, Spectrum};
+use crate::convolver::{Ahead, Block, Filters, History, Spectrum};
 use crate::renderer::{Shape, Stage};
 use crate::smoothing::Glide;
 use crate::{Angle, Controls, Kernel, SampleRate};
@@ -16,13 +16,14 @@ pub(crate) struct HeadStage {
     functions: YawFunctions,
     /// Function, pair of outputs.
     basis: Arc<[Filters<2>]>,
+    ahead: Vec<Ahead<2>>,
     history: History,
     yaw: Glide<Angle>,
     /// Each function's gain at the start of this hop, and at its end.
     from: Vec<f32>,
     to: Vec<f32>,
     /// While the head is still, one set of filters does the work of all that are active.
-    mixed: Vec<Filters<2>>,
+    mixed: Vec<(Filters<2>, Ahead<2>)>,
     mixed_is_current: bool,
     /// Scratch: both ears of each active function.
     sums: Vec<[Spectrum; 2]>,
@@ -37,7 +38,11 @@ impl HeadStage {
             shape: Shape { outputs: filters.outputs(), control_lag: yaw.lag(), ..Shape::of(&basis) },
             functions: filters.functions.clone(),
             history: History::new(kernel, basis.inputs(), basis.taps()),
-            mixed: vec![Filters::silent(basis.inputs(), basis.taps()); filters.outputs().div_ceil(2)],
+            mixed: vec![
+                (Filters::silent(basis.inputs(), basis.taps()), Ahead::default());
+                filters.outputs().div_ceil(2)
+            ],
+            ahead: vec![Ahead::default(); count * filters.outputs().div_ceil(2)],
             basis: Filters::split_sets(kernel, &basis, filters.outputs()).into(),
             yaw,
             from: vec![0.0; count],
@@ -60,14 +65,15 @@ impl HeadStage {
         if !self.mixed_is_current {
             self.advance_gains();
             let pairs = self.mixed.len();
-            for (pair, mixed) in self.mixed.iter_mut().enumerate() {
+            for (pair, (mixed, ahead)) in self.mixed.iter_mut().enumerate() {
+                ahead.forget();
                 let all = self.basis[pair..].iter().step_by(pairs).zip(self.to.iter().copied());
                 mixed.mix(self.history.kernel(), all.filter(|(_, gain)| *gain != 0.0));
             }
             self.mixed_is_current = true;
         }
-        for (mixed, outputs) in self.mixed.iter().zip(outputs.chunks_mut(2)) {
-            self.history.filter(mixed, &mut self.sums[0]);
+        for ((mixed, ahead), outputs) in self.mixed.iter_mut().zip(outputs.chunks_mut(2)) {
+            self.history.filter(mixed, ahead, &mut self.sums[0]);
             self.history.finish(&self.sums[0], outputs);
         }
     }
@@ -80,7 +86,8 @@ impl HeadStage {
         outputs.fill(Block::SILENT);
         for (pair, outputs) in outputs.chunks_mut(2).enumerate() {
             for (function, sums) in active().zip(&mut self.sums) {
-                self.history.filter(&self.basis[function * self.mixed.len() + pair], sums);
+                let index = function * self.mixed.len() + pair;
+                self.history.filter(&self.basis[index], &mut self.ahead[index], sums);
             }
             self.history.finish(self.sums[..count].as_flattened(), self.ears[..count].as_flattened_mut());
             for (function, ears) in active().zip(&self.ears) {

@@ -1,50 +1,95 @@
-//! Adds signals into the inputs of the filter bank: a matrix product.
+//! Adds the sources into the inputs of the filter bank, with a filter in each lane.
+#![allow(
+    clippy::needless_range_loop,
+    reason = "loops over indices are unrolled, and keep their vectors in registers"
+)]
 
 use fearless_simd::prelude::*;
 
 use crate::HOP;
 use crate::convolver::Block;
+use crate::lanes::{LANES, Reals};
+use crate::vectors::{load, store, transpose};
 
-/// Filters that share each load of a signal. The bank is padded to a multiple of this.
-pub(super) const TILE: usize = 4;
+/// Gains and delays step once in this many samples. What that adds lies near half the rate; with
+/// four it would lie in the treble, only 68 dB down.
+pub(super) const HELD: usize = 2;
 
-/// Adds each signal to each of `bank`, with that signal's gain for it.
+/// One hop of sixteen signals: sample, signal.
+#[derive(Clone)]
+#[repr(align(64))]
+pub(super) struct Batch(pub [Reals; HOP]);
+
+/// Sixteen gains at the start of a hop, and what each step adds to them.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct Ramp {
+    pub now: Reals,
+    pub step: Reals,
+}
+
+/// What one ear hears: signals that needed no delay, and the delayed ones, each with its gains.
+pub(super) struct Signals<'a> {
+    pub direct: &'a [(&'a [f32; HOP], &'a Ramp)],
+    pub batches: &'a [Batch],
+    pub ramps: &'a [&'a Ramp],
+}
+
+/// Fills up to sixteen of the bank's inputs.
 #[inline(always)]
-pub(super) fn mix<S: Simd>(simd: S, signals: &[Block], gains: &[&[[f32; TILE]]], bank: &mut [Block]) {
-    // Sixteen sums need the 32 registers of AVX-512.
-    if S::f32s::LEN == 16 {
-        mix_tiles::<S, 4>(simd, signals, gains, bank)
-    } else {
-        mix_tiles::<S, 2>(simd, signals, gains, bank)
+pub(super) fn mix<S: Simd>(simd: S, signals: &Signals<'_>, bank: &mut [Block]) {
+    for (index, bank) in bank.chunks_mut(S::f32s::LEN).enumerate() {
+        // Sixteen sums need the 32 registers of AVX-512.
+        if S::f32s::LEN == LANES {
+            mix_from::<S, 16>(simd, signals, 0, bank);
+        } else {
+            mix_from::<S, 8>(simd, signals, (index * S::f32s::LEN) % LANES, bank);
+        }
     }
 }
 
 #[inline(always)]
-fn mix_tiles<S: Simd, const PARTS: usize>(
-    simd: S,
-    signals: &[Block],
-    gains: &[&[[f32; TILE]]],
-    bank: &mut [Block],
-) {
-    let lanes = S::f32s::LEN;
-    for (tile, bank) in bank.as_chunks_mut::<TILE>().0.iter_mut().enumerate() {
-        for start in (0..HOP).step_by(PARTS * lanes) {
-            let mut sums = [[S::f32s::splat(simd, 0.0); PARTS]; TILE];
-            for (signal, gains) in signals.iter().zip(gains) {
-                let gains = &gains[tile];
-                for part in 0..PARTS {
-                    let samples = S::f32s::from_slice(simd, &signal[start + part * lanes..][..lanes]);
-                    for (sums, gain) in sums.iter_mut().zip(gains) {
-                        sums[part] = samples.mul_add(*gain, sums[part]);
-                    }
-                }
+fn mix_from<S: Simd, const SUMS: usize>(simd: S, signals: &Signals<'_>, first: usize, bank: &mut [Block]) {
+    let (width, zero) = (S::f32s::LEN, S::f32s::splat(simd, 0.0));
+    for start in (0..HOP / SUMS).map(|part| part * SUMS) {
+        let (mut sums, steps) = ([zero; SUMS], (start / HELD + 1) as f32);
+        for (samples, ramp) in signals.direct {
+            add(simd, &mut sums, ramp, (first, steps), |n| samples[start + n]);
+        }
+        for (signal, ramp) in signals.ramps.iter().enumerate() {
+            let samples = &signals.batches[signal / LANES].0;
+            add(simd, &mut sums, ramp, (first, steps), |n| samples[start + n][signal % LANES]);
+        }
+        for offset in (0..SUMS / width).map(|square| square * width) {
+            let mut rows = [zero; LANES];
+            for n in 0..width {
+                rows[n] = sums[offset + n];
             }
-            for (block, sums) in bank.iter_mut().zip(sums) {
-                for (part, sum) in sums.into_iter().enumerate() {
-                    let place = &mut block[start + part * lanes..][..lanes];
-                    (sum + S::f32s::from_slice(simd, place)).store_slice(place);
+            let rows = transpose(rows);
+            for filter in 0..width {
+                if filter < bank.len() {
+                    store(rows[filter], &mut bank[filter][start + offset..]);
                 }
             }
         }
+    }
+}
+
+/// Adds some samples of one signal, with the gains from lane `first` after a number of steps.
+#[inline(always)]
+fn add<S: Simd, const SUMS: usize>(
+    simd: S,
+    sums: &mut [S::f32s; SUMS],
+    ramp: &Ramp,
+    (first, steps): (usize, f32),
+    sample: impl Fn(usize) -> f32,
+) {
+    let step: S::f32s = load(simd, &ramp.step[first..]);
+    let mut gains = step.mul_add(steps, load::<S, S::f32s>(simd, &ramp.now[first..]));
+    for n in 0..SUMS {
+        if n % HELD == 0 && n > 0 {
+            gains += step;
+        }
+        sums[n] = gains.mul_add(sample(n), sums[n]);
     }
 }

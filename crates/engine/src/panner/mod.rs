@@ -3,6 +3,7 @@
 
 mod delay;
 mod layout;
+mod low_pass;
 mod mixer;
 mod stage;
 mod voice;
@@ -14,6 +15,17 @@ use crate::{Angle, Direction, FirMatrix, Grid, Invalid, require};
 
 /// The largest interaural time difference, in seconds: twice that of a large head.
 const LARGEST_DIFFERENCE: f32 = 0.002;
+
+/// An ear's delay, if it is later than the other by so many samples.
+///
+/// Only the far ear is delayed. That halves the work, and leaves the louder ear's treble untouched.
+/// Near the median plane one ear hands over to the other along a parabola, since a corner there
+/// would be heard. In the plane itself both have a delay of one whole sample.
+#[inline(always)]
+fn ear_delay(later: f32) -> f32 {
+const HANDOVER: f32 = 4.0;
+if later >= HANDOVER { later } else { (later + HANDOVER).max(0.0).powi(2) / (4.0 * HANDOVER) }
+}
 
 /// One input of a Panner.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -93,7 +105,8 @@ impl PannerFilters {
     /// Each ear's taps for a direction as seen from the head, and its delay in seconds.
     pub fn at(&self, direction: Direction) -> [(Vec<f32>, f64); 2] {
         let (neighbours, count) = (self.grid.neighbours(direction), self.bank.inputs());
-        let difference: f32 = neighbours.iter().map(|(at, share)| share * self.differences[*at]).sum();
+        let hertz = self.bank.rate().hertz() as f32;
+let difference: f32 = neighbours.iter().map(|(at, share)| share * self.differences[*at]).sum();
         [0, 1].map(|ear| {
             let mut taps = vec![0.0; self.bank.taps()];
             for filter in 0..count {
@@ -103,7 +116,7 @@ impl PannerFilters {
                     .sum();
                 taps.iter_mut().zip(self.bank.filter(ear, filter)).for_each(|(sum, tap)| *sum += gain * tap);
             }
-            (taps, f64::from(difference) * [0.5, -0.5][ear])
+            (taps, (ear_delay(difference * hertz * [1.0, -1.0][ear]) / hertz).into())
         })
     }
 }

@@ -1,19 +1,20 @@
 //! Plays [`PannerFilters`], a hop at a time.
 
+use std::sync::Arc;
+
 use fearless_simd::{dispatch, prelude::*};
 
 use super::PannerFilters;
-use super::delay::{self, Sincs};
-use super::mixer::{TILE, mix};
+use super::delay::{Delays, LEAST, Sincs};
+use super::mixer::{Batch, Ramp, Signals, mix};
 use super::voice::{Table, Voice};
-use crate::convolver::{Block, Filters, History, Spectrum};
+use crate::convolver::{Ahead, Block, Filters, History, Spectrum};
+use crate::lanes::LANES;
 use crate::renderer::{Shape, Stage};
-use crate::{Controls, Direction, HOP, Kernel, MAX_CHANNELS, SampleRate};
+use crate::{Angle, Controls, Direction, HOP, Kernel, MAX_CHANNELS, SampleRate};
 
 /// Each source looks up its direction this often, in seconds. They take turns, so every hop costs the same.
 const PERIOD: f64 = 0.005;
-/// Sources that are mixed together, so that their delayed signals stay in the first-level cache.
-const BATCH: usize = 16;
 
 #[derive(Clone)]
 pub(crate) struct PannerStage {
@@ -24,9 +25,11 @@ pub(crate) struct PannerStage {
     table: Table,
     sincs: Sincs,
     voices: Vec<Voice>,
-    ears: [(History, Filters<1>); 2],
-    /// Scratch: the delayed sources, the inputs of one ear's filters, and both ears' spectra.
-    delayed: Vec<Block>,
+    filters: Arc<[Filters<1>]>,
+    ears: [(History, Ahead<1>); 2],
+    /// Scratch: the delay's own, one ear's delayed signals, the inputs of its filters, and both ears' spectra.
+    delays: Box<Delays>,
+    delayed: Vec<Batch>,
     bank: Vec<Block>,
     sums: [Spectrum; 2],
 }
@@ -34,22 +37,25 @@ pub(crate) struct PannerStage {
 impl PannerStage {
     pub fn new(filters: &PannerFilters, rate: SampleRate, kernel: Kernel) -> Self {
         let (bank, table) = (filters.bank.resampled(rate), Table::new(filters, rate));
-        let (period, mut sets) = (rate.samples(PERIOD).div_ceil(HOP), Filters::split(kernel, &bank));
+        let period = rate.samples(PERIOD).div_ceil(HOP);
         Self {
             shape: Shape {
                 inputs: MAX_CHANNELS,
                 outputs: 2,
-                taps: bank.taps() + 2 * table.centre + 1,
-                delay: bank.delay() + table.centre,
+                taps: bank.taps() + table.longest + LANES / 2,
+                delay: bank.delay() + LEAST,
                 control_lag: (2 * period - 1) * HOP,
             },
             period,
             turn: 0,
             sincs: Sincs::new(),
             voices: (0..MAX_CHANNELS).map(|_| Voice::new(&table, rate)).collect(),
-            ears: [(); 2].map(|()| (History::new(kernel, bank.inputs(), bank.taps()), sets.remove(0))),
-            delayed: vec![Block::SILENT; 2 * BATCH],
-            bank: vec![Block::SILENT; table.filters],
+            filters: Filters::split(kernel, &bank).into(),
+            ears: [(); 2].map(|()| (History::new(kernel, bank.inputs(), bank.taps()), Ahead::default())),
+            delays: Box::new(Delays::new()),
+            delayed: vec![Batch([[0.0; LANES]; HOP]); MAX_CHANNELS / LANES],
+
+            bank: vec![Block::SILENT; bank.inputs()],
             sums: Default::default(),
             table,
         }
@@ -57,78 +63,76 @@ impl PannerStage {
 
     #[inline(always)]
     fn move_voices(&mut self, controls: &Controls, inputs: &[Block]) {
-        let hears = controls.pose.hearing();
+        let pose = controls.pose;
+        let tilted = (pose.pitch != Angle::ZERO || pose.roll != Angle::ZERO).then(|| pose.hearing());
         // Counts down to the next voice whose turn it is.
-        let mut wait = self.turn;
+        let mut wait = self.period - 1 - self.turn;
         for ((voice, input), source) in self.voices.iter_mut().zip(inputs).zip(&controls.sources) {
             voice.push(input, source);
             if voice.is_awake() {
+                voice.move_gains();
                 if wait == 0 || voice.has_no_aim() {
-                    voice.update(
-                        &self.table,
-                        hears(Direction::new(source.azimuth, source.elevation)),
-                        source,
-                        self.period,
-                    );
+                    let heard = match &tilted {
+                        None if source.elevation.degrees().abs() <= 90.0 => {
+                            (source.azimuth - pose.yaw, source.elevation)
+                        }
+                        _ => {
+                            let direction = Direction::new(source.azimuth, source.elevation);
+                            let heard = tilted
+                                .as_ref()
+                                .map_or_else(|| pose.hears(direction), |hears| hears(direction));
+                            (heard.azimuth(), heard.elevation())
+                        }
+                    };
+                    voice.update(&self.table, heard, source, self.period);
                 }
-                voice.advance();
+                voice.move_delays(if wait == 0 { self.period } else { wait });
             }
             wait = wait.checked_sub(1).unwrap_or(self.period - 1);
         }
         self.turn = (self.turn + 1) % self.period;
     }
 
-    /// A moving source is a fade from its delay and gains at the hop's start to those at its end.
+    #[inline(always)]
+    fn delay_voices<S: Simd>(&mut self, simd: S, ear: usize) {
+        let (mut windows, mut count) = ([&[0.0; HOP + LANES]; LANES], 0);
+        let mut delayed = self
+            .voices
+            .iter()
+            .filter(|voice| voice.is_awake())
+            .filter_map(|voice| Some((voice, voice.delays(ear)?)));
+        for batch in &mut self.delayed {
+            for (voice, delays) in delayed.by_ref().take(LANES) {
+                let before;
+                (before, self.delays.taps[count]) = self.sincs.between(delays);
+                windows[count] = voice.window(before);
+                count += 1;
+            }
+            self.delays.apply(simd, &windows, std::mem::take(&mut count), batch);
+        }
+    }
+
     #[inline(always)]
     fn fill_bank<S: Simd>(&mut self, simd: S, ear: usize) {
-        self.bank.fill(Block::SILENT);
-        for voices in self.voices.chunks(BATCH) {
-            let (mut gains, mut count): ([&[[f32; TILE]]; 2 * BATCH], _) = ([&[]; 2 * BATCH], 0);
-            for voice in voices.iter().filter(|voice| voice.is_awake()) {
-                let Some(pair) = self.delayed[count..].first_chunk_mut::<2>() else { break };
-                let (end_gains, end_delay) = self.table.ear(&voice.end, ear);
-                let (end_window, end_taps) = self.sincs.at(end_delay);
-                gains[count] = end_gains;
-                count += 1;
-                if !voice.is_moving {
-                    delay::apply(
-                        simd,
-                        voice.window(end_window),
-                        [&end_taps],
-                        std::array::from_mut(&mut pair[0]),
-                    );
-                    continue;
-                }
-                let (start_gains, start_delay) = self.table.ear(&voice.start, ear);
-                let (start_window, start_taps) = self.sincs.at(start_delay);
-                gains[count] = start_gains;
-                count += 1;
-                if start_window == end_window {
-                    delay::apply(simd, voice.window(end_window), [&end_taps, &start_taps], pair);
+        const NONE: &Ramp = &Ramp { now: [0.0; LANES], step: [0.0; LANES] };
+        let (mut direct, mut ramps) = ([(&Block::SILENT.0, NONE); MAX_CHANNELS], [NONE; MAX_CHANNELS]);
+        for (group, bank) in self.bank.chunks_mut(LANES).enumerate() {
+            let (mut plain, mut delayed) = (0, 0);
+            for voice in self.voices.iter().filter(|voice| voice.is_awake()) {
+                let ramp = &voice.ramps[ear * self.table.groups + group];
+                if voice.delays(ear).is_some() {
+                    ramps[delayed] = ramp;
+                    delayed += 1;
                 } else {
-                    delay::apply(
-                        simd,
-                        voice.window(end_window),
-                        [&end_taps],
-                        std::array::from_mut(&mut pair[0]),
-                    );
-                    delay::apply(
-                        simd,
-                        voice.window(start_window),
-                        [&start_taps],
-                        std::array::from_mut(&mut pair[1]),
-                    );
-                }
-                let [rising, falling] = pair;
-                for ((rising, falling), ramp) in
-                    rising.iter_mut().zip(falling.iter_mut()).zip(Block::RAMP.iter())
-                {
-                    (*rising, *falling) = (*rising * ramp, *falling * (1.0 - ramp));
+                    direct[plain] = (voice.window(LEAST).first_chunk().unwrap_or(&Block::SILENT.0), ramp);
+                    plain += 1;
                 }
             }
-            if count > 0 {
-                mix(simd, &self.delayed[..count], &gains, &mut self.bank);
-            }
+            mix(
+                simd,
+                &Signals { direct: &direct[..plain], batches: &self.delayed, ramps: &ramps[..delayed] },
+                bank,
+            );
         }
     }
 }
@@ -148,10 +152,11 @@ impl Stage for PannerStage {
         let level = self.ears[0].0.kernel().level;
         dispatch!(level, _ => self.move_voices(controls, inputs));
         for ear in 0..2 {
+            dispatch!(level, simd => self.delay_voices(simd, ear));
             dispatch!(level, simd => self.fill_bank(simd, ear));
-            let (history, filters) = &mut self.ears[ear];
-            history.push(&self.bank[..history.inputs()]);
-            history.filter(filters, std::array::from_mut(&mut self.sums[ear]));
+            let (history, ahead) = &mut self.ears[ear];
+            history.push(&self.bank);
+            history.filter(&self.filters[ear], ahead, std::array::from_mut(&mut self.sums[ear]));
         }
         self.ears[0].0.finish(&self.sums, outputs);
     }

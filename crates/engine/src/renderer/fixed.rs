@@ -1,7 +1,7 @@
 //! A matrix of filters that no control changes.
 
 use super::{Shape, Stage};
-use crate::convolver::{Block, Filters, History, Spectrum};
+use crate::convolver::{Ahead, Block, Filters, History, Spectrum};
 use crate::{Controls, FirMatrix, Kernel};
 
 #[derive(Clone)]
@@ -9,6 +9,7 @@ pub(super) struct FixedStage {
     shape: Shape,
     history: History,
     pairs: Vec<Filters<2>>,
+    ahead: Vec<Ahead<2>>,
     sums: Vec<[Spectrum; 2]>,
 }
 
@@ -18,6 +19,7 @@ impl FixedStage {
         Self {
             shape: Shape::of(matrix),
             history: History::new(kernel, matrix.inputs(), matrix.taps()),
+            ahead: vec![Ahead::default(); pairs.len()],
             sums: vec![Default::default(); pairs.len()],
             pairs,
         }
@@ -35,8 +37,8 @@ impl Stage for FixedStage {
 
     fn hop(&mut self, _: &Controls, inputs: &[Block], outputs: &mut [Block]) {
         self.history.push(inputs);
-        for (pair, sums) in self.pairs.iter().zip(&mut self.sums) {
-            self.history.filter(pair, sums);
+        for ((pair, ahead), sums) in self.pairs.iter().zip(&mut self.ahead).zip(&mut self.sums) {
+            self.history.filter(pair, ahead, sums);
         }
         self.history.finish(&self.sums.as_flattened()[..outputs.len()], outputs);
     }

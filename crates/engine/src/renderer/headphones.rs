@@ -1,7 +1,7 @@
 //! A headphone equaliser after a stage whose outputs are ears.
 
 use super::{Shape, Stage};
-use crate::convolver::{Block, Filters, History, Spectrum};
+use crate::convolver::{Ahead, Block, Filters, History, Spectrum};
 use crate::smoothing::Glide;
 use crate::{Controls, FirMatrix, Kernel};
 
@@ -12,6 +12,7 @@ pub(super) struct Equalised<S> {
     history: History,
     /// The equaliser, and a plain delay that is as late.
     filters: [Filters<2>; 2],
+    ahead: [Ahead<2>; 2],
     is_on: Glide<bool>,
     /// The equaliser's share at the end of the last hop.
     share: f32,
@@ -45,6 +46,7 @@ impl<S: Stage> Equalised<S> {
             filters: [diagonal(equaliser.filter(0, 0), equaliser.filter(1, 0)), diagonal(&plain, &plain)],
             is_on: Glide::new(equaliser.rate()),
             share: 1.0,
+            ahead: Default::default(),
             sums: Default::default(),
         }
     }
@@ -68,8 +70,8 @@ impl<S: Stage> Stage for Equalised<S> {
         let to = self.is_on.terms().filter(|(is_on, _)| *is_on).map(|(_, weight)| weight).sum();
         let from = if self.is_on.is_still() { to } else { self.share };
         let mut ears = [Block::SILENT; 4];
-        for (filters, sums) in self.filters.iter().zip(&mut self.sums) {
-            self.history.filter(filters, sums);
+        for ((filters, ahead), sums) in self.filters.iter().zip(&mut self.ahead).zip(&mut self.sums) {
+            self.history.filter(filters, ahead, sums);
         }
         self.history.finish(self.sums.as_flattened(), &mut ears);
         for (ear, output) in outputs.iter_mut().enumerate() {

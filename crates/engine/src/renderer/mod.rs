@@ -3,6 +3,8 @@
 mod fixed;
 mod headphones;
 
+use std::ops::Range;
+
 use fearless_simd::dispatch;
 
 use crate::convolver::Block;
@@ -14,7 +16,7 @@ use headphones::Equalised;
 
 /// Input outside this range of magnitudes counts as silence. Below it lie the denormals, which are
 /// slow; above it, NaN, infinity and what would overflow to them.
-const AUDIBLE: std::ops::Range<f32> = 1e-15..1e12;
+const AUDIBLE: Range<f32> = 1e-15..1e12;
 
 /// What a product does with one hop.
 pub(crate) trait Stage: Send {
@@ -188,35 +190,38 @@ impl Renderer {
         let mut done = 0;
         while done < frames {
             let count = (HOP - self.filled).min(frames - done);
-            let (inside, outside) = (self.filled..self.filled + count, done..done + count);
-            for (channel, block) in self.inputs.iter_mut().enumerate() {
-                let input = inputs.get(channel).map(|input| &input.as_ref()[outside.clone()]);
-                block[inside.clone()].copy_from_slice(input.unwrap_or(&Block::SILENT[..count]));
-            }
-            for (channel, output) in outputs.iter_mut().enumerate() {
-                let block = self.outputs.get(channel).unwrap_or(&Block::SILENT);
-                output.as_mut()[outside.clone()].copy_from_slice(&block[inside.clone()]);
-            }
+            dispatch!(self.kernel.level, _ => if count == HOP {
+            // With a length that is known, the copies are a few vector moves.
+            self.exchange(inputs, outputs, done, 0..HOP);
+            } else {
+            self.exchange(inputs, outputs, done, self.filled..self.filled + count);
+            });
             done += count;
-            self.filled += count;
-            if self.filled == HOP {
-                self.hop(controls);
+            self.filled = (self.filled + count) % HOP;
+            if self.filled == 0 {
+                self.stage.hop(controls, &self.inputs, &mut self.outputs);
             }
         }
     }
 
-    fn hop(&mut self, controls: &Controls) {
-        dispatch!(self.kernel.level, _ => keep_audible(&mut self.inputs));
-        self.stage.hop(controls, &self.inputs, &mut self.outputs);
-        self.filled = 0;
-    }
-}
-
-#[inline(always)]
-fn keep_audible(blocks: &mut [Block]) {
-    for block in blocks {
-        for sample in block.iter_mut() {
-            *sample = if AUDIBLE.contains(&sample.abs()) { *sample } else { 0.0 };
+    /// Takes in a part of this hop's input, and gives out the same part of the last hop's output.
+    #[inline(always)]
+    fn exchange<I: AsRef<[f32]>, O: AsMut<[f32]>>(
+        &mut self,
+        inputs: &[I],
+        outputs: &mut [O],
+        done: usize,
+        part: Range<usize>,
+    ) {
+        for (channel, block) in self.inputs.iter_mut().enumerate() {
+            let input = inputs.get(channel).map_or(&Block::SILENT[..], |input| &input.as_ref()[done..]);
+            for (kept, sample) in block[part.clone()].iter_mut().zip(&input[..part.len()]) {
+                *kept = if AUDIBLE.contains(&sample.abs()) { *sample } else { 0.0 };
+            }
+        }
+        for (channel, output) in outputs.iter_mut().enumerate() {
+            let block = self.outputs.get(channel).unwrap_or(&Block::SILENT);
+            output.as_mut()[done..][..part.len()].copy_from_slice(&block[part.clone()]);
         }
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
 
+use super::transform::Transform;
 use crate::lanes::{LANES, Lanes};
 use crate::{Invalid, Position, require};
 
@@ -51,13 +52,13 @@ impl BeamTable {
         self.shape[3]
     }
 
-    /// Multiplies one loudspeaker's weights, whose bins lie `spacing` hertz apart, by its factors.
+    /// Multiplies one loudspeaker's weights by its factors.
     pub(super) fn shape(
         &self,
         ear: usize,
         focus: Position,
         loudspeaker: usize,
-        spacing: f64,
+        transform: &Transform,
         beam: &mut [Lanes],
     ) {
         let [_, rows, columns, loudspeakers, frequencies, _] = self.shape;
@@ -80,14 +81,16 @@ impl BeamTable {
                 }
             }
         }
-        let step = (spacing / self.spacing) as f32;
-        let shaped = (frequencies as f32 / step / LANES as f32).ceil() as usize;
-        for (strip, weights) in beam.iter_mut().enumerate().take(shaped) {
-            for lane in 0..LANES {
-                let place = ((strip * LANES + lane) as f32 * step).min(frequencies as f32);
-                let (before, after) = (coarse[place as usize], coarse[place as usize + 1]);
-                weights.set(lane, weights.get(lane) * (before + (after - before) * place.fract()));
-            }
+        let highest = frequencies as f64 * self.spacing;
+        for bin in transform.bin(-highest)..=transform.bin(highest) {
+            let steps = (transform.hertz(bin) / self.spacing) as f32;
+            let place = steps.abs().min(frequencies as f32);
+            let (before, after) = (coarse[place as usize], coarse[place as usize + 1]);
+            let (factor, weights) = (before + (after - before) * place.fract(), &mut beam[bin / LANES]);
+            weights.set(
+                bin % LANES,
+                weights.get(bin % LANES) * if steps < 0.0 { factor.conj() } else { factor },
+            );
         }
     }
 }

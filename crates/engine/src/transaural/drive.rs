@@ -50,7 +50,7 @@ pub(super) struct Drive {
 impl Drive {
     pub fn new(filters: &TransauralFilters, rate: SampleRate, kernel: Kernel) -> Self {
         let tuning = filters.parts().tuning;
-        let mut plant = Plant::new(filters, rate, [tuning.taps, tuning.delay]);
+        let plant = Plant::new(filters, rate, kernel, [tuning.taps, tuning.delay]);
         let bound = 10f32.powf(tuning.max_gain_db as f32 / 10.0) / plant.transform.overshoot().powi(2);
         let transform = &plant.transform;
         // The band's edges fade over half an octave outside it, and over no fewer than a few bins.
@@ -83,7 +83,7 @@ impl Drive {
 
     /// Each loudspeaker's correction at 1 kHz, as a gain.
     pub fn trims(&self) -> Vec<f32> {
-        let bin = (1000.0 / self.plant.transform.spacing()) as usize;
+        let bin = self.plant.transform.bin(1000.0);
         self.plant.corrections.iter().map(|spectrum| spectrum[bin / LANES].get(bin % LANES).norm()).collect()
     }
 
@@ -118,7 +118,7 @@ impl Drive {
                 *weights = phasors.next();
             }
             if let Some(table) = table {
-                table.shape(ear, focus, loudspeaker, transform.spacing(), beam);
+                table.shape(ear, focus, loudspeaker, transform, beam);
             }
         }
         for (bin, correction) in self.plant.corrections[loudspeaker].iter().enumerate() {

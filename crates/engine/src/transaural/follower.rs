@@ -1,15 +1,17 @@
 //! Plays filters that are solved while it plays.
 //!
-//! The solving is spread over the hops of one period, and the next period fades to the result. All
-//! of it happens on the audio thread and counts in hops, so a fast bounce equals playback.
+//! The solving is spread over some hops, and the next few fade to the result. Then the old filters
+//! are free to be solved anew, so two sets will do. All of it happens on the audio thread and counts
+//! in hops, so a fast bounce equals playback.
 
-use crate::convolver::{Block, Filters, History, Loader, Spectrum};
+use crate::convolver::{Ahead, Block, Filters, History, Loader, Spectrum};
 use crate::renderer::{Shape, Stage};
 use crate::smoothing::fade_in;
 use crate::{Angle, Controls, FirMatrix, HOP, Kernel, Pose, Position, SampleRate};
 
-/// In seconds. A shorter period follows sooner, and costs more.
-const PERIOD: f64 = 0.016;
+/// In seconds. Shorter times follow sooner, and cost more.
+const SOLVING: f64 = 0.018;
+const FADING: f64 = 0.008;
 /// A listener who is farther off than this, in metres, counts as being this far.
 const FARTHEST: f64 = 1000.0;
 
@@ -48,18 +50,22 @@ pub(super) fn solve_whole(mut solver: impl Solver, controls: &Controls, rate: Sa
     FirMatrix::trusted(rate, inputs, outputs, delay, samples)
 }
 
+type Set = Vec<(Filters<2>, Ahead<2>)>;
+
 #[derive(Clone)]
 pub(super) struct Follower<S> {
     solver: S,
     history: History,
     loader: Loader,
-    /// The filters that fade out, that fade in or play, and that are being solved.
-    sets: [Vec<Filters<2>>; 3],
+    /// The filters that fade in or play, and those that fade out or are being solved.
+    sets: [Set; 2],
     /// What was solved for last, or nothing after a reset.
     aim: Option<Aim>,
-    /// The share of the old filters, for each hop of a period.
+    /// The share of the old filters, for each hop of a fade.
     fade: Vec<Block>,
-    /// Hops since the solving began and since the fade began. A whole period means that it is over.
+    /// The hops that solving takes.
+    period: usize,
+    /// Hops since the solving began and since the fade began, until each is over.
     solving: usize,
     fading: usize,
     sums: Vec<[Spectrum; 2]>,
@@ -68,18 +74,21 @@ pub(super) struct Follower<S> {
 
 impl<S: Solver> Follower<S> {
     pub fn new(solver: S, rate: SampleRate, kernel: Kernel) -> Self {
-        let (Shape { inputs, outputs, taps, .. }, period) =
-            (solver.shape(), rate.samples(PERIOD).div_ceil(HOP));
-        let share = |sample: usize| 1.0 - fade_in((sample + 1) as f64 / (period * HOP) as f64);
+        let Shape { inputs, outputs, taps, .. } = solver.shape();
+        let [period, fade] = [SOLVING, FADING].map(|seconds| rate.samples(seconds).div_ceil(HOP));
+        let share = |sample: usize| 1.0 - fade_in((sample + 1) as f64 / (fade * HOP) as f64);
         Self {
             solver,
             history: History::new(kernel, inputs, taps),
             loader: Loader::new(kernel, inputs, taps),
-            sets: std::array::from_fn(|_| vec![Filters::silent(inputs, taps); outputs.div_ceil(2)]),
+            sets: std::array::from_fn(|_| {
+                vec![(Filters::silent(inputs, taps), Ahead::default()); outputs.div_ceil(2)]
+            }),
             aim: None,
-            fade: (0..period).map(|hop| Block(std::array::from_fn(|n| share(hop * HOP + n)))).collect(),
+            period,
+            fade: (0..fade).map(|hop| Block(std::array::from_fn(|n| share(hop * HOP + n)))).collect(),
             solving: period,
-            fading: period,
+            fading: fade,
             sums: vec![Default::default(); outputs.div_ceil(2)],
             old: vec![Block::SILENT; outputs],
         }
@@ -89,35 +98,37 @@ impl<S: Solver> Follower<S> {
         let is_last = steps.end == self.solver.steps();
         for step in steps {
             if let Some((output, taps)) = self.solver.step(step) {
-                self.loader.load(&mut self.sets[2][output / 2], output % 2, taps);
+                let (filters, ahead) = &mut self.sets[1][output / 2];
+                self.loader.load(filters, output % 2, taps);
+                ahead.forget();
             }
         }
         if is_last {
-            self.sets.rotate_left(1);
+            self.sets.swap(0, 1);
         }
     }
 }
 
-fn play(history: &History, set: &[Filters<2>], sums: &mut [[Spectrum; 2]], outputs: &mut [Block]) {
-    for (pair, sums) in set.iter().zip(sums.iter_mut()) {
-        history.filter(pair, sums);
+fn play(history: &mut History, set: &mut Set, sums: &mut [[Spectrum; 2]], outputs: &mut [Block]) {
+    for ((pair, ahead), sums) in set.iter_mut().zip(sums.iter_mut()) {
+        history.filter(pair, ahead, sums);
     }
     history.finish(&sums.as_flattened()[..outputs.len()], outputs);
 }
 
 impl<S: Solver> Stage for Follower<S> {
     fn shape(&self) -> Shape {
-        Shape { control_lag: (2 * self.fade.len() - 1) * HOP, ..self.solver.shape() }
+        Shape { control_lag: (3 * self.period + 2 * self.fade.len() - 2) * HOP / 2, ..self.solver.shape() }
     }
 
     fn reset(&mut self) {
         self.history.reset();
-        (self.aim, self.solving, self.fading) = (None, self.fade.len(), self.fade.len());
+        (self.aim, self.solving, self.fading) = (None, self.period, self.fade.len());
     }
 
     fn hop(&mut self, controls: &Controls, inputs: &[Block], outputs: &mut [Block]) {
-        let (aim, period, steps) = (Aim::new(controls), self.fade.len(), self.solver.steps());
-        if self.solving == period && self.aim != Some(aim) {
+        let (aim, period, steps) = (Aim::new(controls), self.period, self.solver.steps());
+        if (self.solving, self.fading) == (period, self.fade.len()) && self.aim != Some(aim) {
             self.solver.begin(aim);
             match self.aim.replace(aim) {
                 Some(_) => self.solving = 0,
@@ -126,9 +137,9 @@ impl<S: Solver> Stage for Follower<S> {
         }
 
         self.history.push(inputs);
-        play(&self.history, &self.sets[1], &mut self.sums, outputs);
+        play(&mut self.history, &mut self.sets[0], &mut self.sums, outputs);
         if let Some(shares) = self.fade.get(self.fading) {
-            play(&self.history, &self.sets[0], &mut self.sums, &mut self.old);
+            play(&mut self.history, &mut self.sets[1], &mut self.sums, &mut self.old);
             for (output, old) in outputs.iter_mut().zip(&self.old) {
                 for n in 0..HOP {
                     output[n] += shares[n] * (old[n] - output[n]);

@@ -24,7 +24,7 @@ pub(super) struct Listen {
 impl Listen {
     pub fn new(filters: &TransauralFilters, rate: SampleRate, kernel: Kernel) -> Self {
         let taps = filters.parts().tuning.taps.max(filters.rate().samples(SHORTEST));
-        let plant = Plant::new(filters, rate, [taps, taps / 2]);
+        let plant = Plant::new(filters, rate, kernel, [taps, taps / 2]);
         let ears = [plant.transform.silence(), plant.transform.silence()];
         Self {
             kernel,

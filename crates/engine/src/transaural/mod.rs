@@ -5,6 +5,7 @@ mod canceller;
 mod check;
 mod drive;
 mod ears;
+mod fft;
 mod follower;
 mod listen;
 mod plant;

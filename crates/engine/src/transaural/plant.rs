@@ -4,7 +4,7 @@
 use super::transform::Transform;
 use super::{EarTable, TransauralFilters, TransauralParts};
 use crate::lanes::Lanes;
-use crate::{Angle, Direction, LoudspeakerArray, Pose, Position, SPEED_OF_SOUND, SampleRate};
+use crate::{Angle, Direction, Kernel, LoudspeakerArray, Pose, Position, SPEED_OF_SOUND, SampleRate};
 
 /// No loudspeaker can be nearer than this to the centre of a head, in metres.
 const NEAREST: f64 = 0.1;
@@ -27,11 +27,16 @@ pub(super) struct Plant {
 
 impl Plant {
     /// Filters keep their length and their delay in seconds, whatever the rate.
-    pub fn new(filters: &TransauralFilters, rate: SampleRate, [taps, delay]: [usize; 2]) -> Self {
+    pub fn new(
+        filters: &TransauralFilters,
+        rate: SampleRate,
+        kernel: Kernel,
+        [taps, delay]: [usize; 2],
+    ) -> Self {
         let TransauralParts { array, head, measured, corrections, .. } = filters.parts();
         let [taps, delay] =
             [taps, delay].map(|count| rate.samples(count as f64 / filters.rate().hertz()).max(1));
-        let mut transform = Transform::new(rate, taps.max(delay + 1), delay);
+        let mut transform = Transform::new(rate, kernel, taps.max(delay + 1), delay);
         let home = array.mean_distance(Position::ZERO);
         Self {
             corrections: transform.spectra(corrections),

@@ -1,16 +1,20 @@
 //! Between whole filters and their spectra, without allocating.
+//!
+//! Like the convolver's, this is a right-angle transform. Its bins lie half a step off the usual
+//! ones, and every second one is at the negative of its frequency. Real filters are symmetric, so
+//! that loses nothing. What wraps round in time changes its sign.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
+use realfft::RealFftPlanner;
 use realfft::num_complex::{Complex32, Complex64};
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
+use super::fft::{LongFft, phasors};
 use crate::lanes::{LANES, Lanes, Reals, each};
 use crate::smoothing::fade_in;
-use crate::{FirMatrix, HOP, SampleRate};
+use crate::{FirMatrix, HOP, Kernel, SampleRate};
 
-/// Spectra run from 0 Hz to just under half the rate, sixteen bins to a [`Lanes`].
+/// Spectra rise evenly from minus to plus half the rate, sixteen bins to a [`Lanes`].
 #[derive(Clone)]
 pub(super) struct Transform {
     pub rate: SampleRate,
@@ -18,51 +22,64 @@ pub(super) struct Transform {
     pub delay: usize,
     /// Flat in the middle. It includes the inverse transform's factor.
     window: Vec<f32>,
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
-    samples: Vec<f32>,
-    bins: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    fft: LongFft,
+    twist: Vec<Lanes>,
+    /// Twice as many as there are bins.
+    samples: Vec<Reals>,
 }
 
 impl Transform {
-    /// For filters of at least `taps` samples: a number of whole hops that transforms quickly.
-    pub fn new(rate: SampleRate, taps: usize, delay: usize) -> Self {
-        let is_quick = |hops: &usize| 30usize.pow(6).is_multiple_of(*hops >> hops.trailing_zeros());
-        let taps = HOP * (taps.div_ceil(HOP)..).find(is_quick).unwrap_or(1);
+    /// For filters of at least `taps` samples: a number of whole hops.
+    pub fn new(rate: SampleRate, kernel: Kernel, taps: usize, delay: usize) -> Self {
+        let taps = taps.next_multiple_of(HOP);
+        let size = taps.next_power_of_two().max(2 * LANES * LANES);
         let edge = |distance: usize, length: usize| fade_in(2.0 * (distance + 1) as f64 / length as f64);
-        let window = (0..taps).map(|tap| edge(tap, delay) * edge(taps - 1 - tap, taps - delay) / taps as f32);
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(taps), planner.plan_fft_inverse(taps));
+        let window =
+            (0..taps).map(|tap| edge(tap, delay) * edge(taps - 1 - tap, taps - delay) * 2.0 / size as f32);
+        let rows = size / 2 / LANES;
+        let twist = phasors(rows, |n| 0.5 * n as f64 * (1.0 / size as f64 - 1.0));
         Self {
             rate,
             delay,
             window: window.collect(),
-            samples: forward.make_input_vec(),
-            bins: forward.make_output_vec(),
-            scratch: vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())],
-            forward,
-            inverse,
+            fft: LongFft::new(kernel, rows),
+            twist,
+            samples: vec![[0.0; LANES]; 2 * rows],
         }
     }
 
     pub fn taps(&self) -> usize {
-        self.samples.len()
+        self.window.len()
     }
 
-    /// The frequency between two bins, in hertz.
+    fn size(&self) -> usize {
+        self.samples.len() * LANES
+    }
+
+    /// Between two frequencies, whatever their signs, in hertz.
     pub fn spacing(&self) -> f64 {
-        self.rate.hertz() / self.taps() as f64
+        self.rate.hertz() / self.size() as f64
+    }
+
+    /// A bin's frequency, with its sign.
+    pub fn hertz(&self, bin: usize) -> f64 {
+        (2.0 * bin as f64 - (self.size() / 2) as f64 + 0.5) * self.spacing()
+    }
+
+    /// The bin at about a frequency, or the nearer end of the spectrum.
+    pub fn bin(&self, hertz: f64) -> usize {
+        (((hertz - self.hertz(0)) / (2.0 * self.spacing())).round() as usize).min(self.size() / 2 - 1)
     }
 
     pub fn silence(&self) -> Vec<Lanes> {
-        vec![Lanes::default(); self.taps() / 2 / LANES]
+        vec![Lanes::default(); self.twist.len()]
     }
 
-    /// A function of the frequency in hertz, at every bin.
+    /// A function of the positive frequency in hertz, at every bin.
     pub fn tabulate(&self, value: impl Fn(f64) -> f32) -> Vec<Reals> {
-        let strip = |strip: usize| each(|lane| value((strip * LANES + lane) as f64 * self.spacing()));
-        (0..self.taps() / 2 / LANES).map(strip).collect()
+        (0..self.twist.len())
+            .map(|strip| each(|lane| value(self.hertz(strip * LANES + lane).abs())))
+            .collect()
     }
 
     /// The spectrum of each filter of a matrix.
@@ -84,69 +101,83 @@ impl Transform {
         delay: f64,
         out: &mut [Lanes],
     ) {
-        self.samples.fill(0.0);
-        for (response, weight) in parts {
-            for piece in response.chunks(self.samples.len()) {
-                for (sum, tap) in self.samples.iter_mut().zip(piece) {
+        let samples = self.samples.as_flattened_mut();
+        samples.fill(0.0);
+        for (response, mut weight) in parts {
+            for piece in response.chunks(samples.len()) {
+                for (sum, tap) in samples.iter_mut().zip(piece) {
                     *sum += weight * tap;
                 }
+                weight = -weight;
             }
         }
-        // It fails only on buffers of the wrong length, and the plan made these.
-        let _ = self.forward.process_with_scratch(&mut self.samples, &mut self.bins, &mut self.scratch);
+        let (early, late) = self.samples.split_at(self.twist.len());
+        for (((point, twist), early), late) in
+            self.fft.points.iter_mut().zip(&self.twist).zip(early).zip(late)
+        {
+            *point = Lanes { re: *early, im: *late }.conj() * *twist;
+        }
+        self.fft.forward();
         let mut phasors = self.phasors(delay, 1.0);
-        for (strip, bins) in out.iter_mut().zip(self.bins.as_chunks::<LANES>().0) {
-            *strip = Lanes { re: each(|l| bins[l].re), im: each(|l| bins[l].im) } * phasors.next();
+        for (strip, point) in out.iter_mut().zip(&self.fft.points) {
+            *strip = *point * phasors.next();
         }
     }
 
     /// Turns a spectrum into a windowed filter with time zero at its place.
     #[inline(always)]
     pub fn filter(&mut self, spectrum: &[Lanes], filter: &mut [f32]) {
-        for (bins, strip) in self.bins.as_chunks_mut::<LANES>().0.iter_mut().zip(spectrum) {
-            for (lane, bin) in bins.iter_mut().enumerate() {
-                *bin = Complex32::new(strip.re[lane], strip.im[lane]);
-            }
+        // The conjugate of the inverse is the transform of the conjugate.
+        for (point, strip) in self.fft.points.iter_mut().zip(spectrum) {
+            *point = strip.conj();
         }
-        let taps = self.taps();
-        (self.bins[0].im, self.bins[taps / 2]) = (0.0, Complex32::ZERO);
-        // As above, and both ends of the spectrum are real.
-        let _ = self.inverse.process_with_scratch(&mut self.bins, &mut self.samples, &mut self.scratch);
-        filter.copy_from_slice(&self.samples);
-        filter.rotate_right(self.delay);
-        for (tap, weight) in filter.iter_mut().zip(&self.window) {
-            *tap *= weight;
+        self.fft.forward();
+        let (early, late) = self.samples.split_at_mut(self.twist.len());
+        for (((point, twist), early), late) in self.fft.points.iter().zip(&self.twist).zip(early).zip(late) {
+            Lanes { re: *early, im: *late } = *point * *twist;
+        }
+        let (samples, (before, after)) = (self.samples.as_flattened(), filter.split_at_mut(self.delay));
+        for ((tap, weight), sample) in
+            before.iter_mut().zip(&self.window).zip(&samples[samples.len() - self.delay..])
+        {
+            *tap = -weight * sample;
+        }
+        for ((tap, weight), sample) in after.iter_mut().zip(&self.window[self.delay..]).zip(samples) {
+            *tap = weight * sample;
         }
     }
 
     /// The spectrum of a delay in samples, with a gain.
     #[inline(always)]
     pub fn phasors(&self, delay: f64, gain: f64) -> Phasors {
-        let turn = Complex64::cis(-TAU * delay / self.taps() as f64);
-        let (mut value, mut phasor) = (Lanes::default(), Complex64::ONE);
+        let at = |hertz: f64| Complex64::cis(-TAU * delay * hertz / self.rate.hertz());
+        let narrow = |value: Complex64| Complex32::new(value.re as f32, value.im as f32);
+        let (first, turn, mut value, mut phasor) =
+            (gain * at(self.hertz(0)), at(2.0 * self.spacing()), Lanes::default(), Complex64::ONE);
         for lane in 0..LANES {
-            (value.re[lane], value.im[lane]) = ((gain * phasor.re) as f32, (gain * phasor.im) as f32);
+            value.set(lane, narrow(first * phasor));
             phasor *= turn;
         }
-        Phasors { value, step: Lanes { re: [phasor.re as f32; LANES], im: [phasor.im as f32; LANES] } }
+        Phasors { value, step: Lanes::splat(narrow(phasor)) }
     }
 
     /// The most by which a windowed filter's gain, between the bins, can exceed the largest gain at
     /// a bin: the Lebesgue constant of the window's spectrum.
-    pub fn overshoot(&mut self) -> f32 {
-        let taps = self.taps();
-        let mut sizes = |offset: f64| -> f32 {
+    pub fn overshoot(&self) -> f32 {
+        let (size, forward) = (self.size(), RealFftPlanner::new().plan_fft_forward(self.size()));
+        let sizes = |offset: f64| -> f32 {
             // The window's spectrum at all bins plus `offset`, from its real and its imaginary part.
             let [re, im] = [f64::cos, f64::sin].map(|wave| {
-                for (n, (sample, weight)) in self.samples.iter_mut().zip(&self.window).enumerate() {
-                    *sample = weight * wave(TAU * offset * n as f64 / taps as f64) as f32;
+                let (mut samples, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
+                for (n, (sample, weight)) in samples.iter_mut().zip(&self.window).enumerate() {
+                    *sample = 0.5 * weight * wave(TAU * offset * n as f64 / size as f64) as f32;
                 }
-                let _ =
-                    self.forward.process_with_scratch(&mut self.samples, &mut self.bins, &mut self.scratch);
-                self.bins.clone()
+                // It fails only on buffers of the wrong length, and the plan made these.
+                let _ = forward.process(&mut samples, &mut bins);
+                bins
             });
             let side = |bin: usize, sign: f32| (re[bin] + Complex32::I * sign * im[bin]).norm();
-            (0..taps / 2).map(|bin| side(bin, -1.0) + side(bin + 1, 1.0)).sum()
+            (0..size / 2).map(|bin| side(bin, -1.0) + side(bin + 1, 1.0)).sum()
         };
         [0.0, 0.125, 0.25, 0.375, 0.5].into_iter().fold(1.0, |most, offset| most.max(sizes(offset)))
     }
