@@ -6,13 +6,13 @@ use pinna_formats::audio::AudioReader;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| run(bytes));
 
 fn run(bytes: &[u8]) {
-// FLAC is symphonia's work, and libFuzzer would abort on a panic that Pinna catches.
-if bytes.starts_with(b"fLaC") || bytes.starts_with(b"ID3") {
-return;
-}
-let file = tempfile::NamedTempFile::new().unwrap();
-std::fs::write(&file, bytes).unwrap();
-if let Ok(mut reader) = AudioReader::open(file.path()) {
-reader.read(&mut vec![vec![0.0; reader.frames() as usize + 1]; reader.channels()]).unwrap();
-}
+    // FLAC is symphonia's work, and libFuzzer would abort on a panic that Pinna catches.
+    if bytes.starts_with(b"fLaC") || bytes.starts_with(b"ID3") {
+        return;
+    }
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    if let Ok(mut reader) = AudioReader::open(file.path()) {
+        reader.read(&mut vec![vec![0.0; reader.frames() as usize + 1]; reader.channels()]).unwrap();
+    }
 }

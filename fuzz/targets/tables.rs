@@ -7,10 +7,10 @@ use pinna_formats::track::Track;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| run(bytes));
 
 fn run(bytes: &[u8]) {
-let file = tempfile::NamedTempFile::new().unwrap();
-std::fs::write(&file, bytes).unwrap();
-let _ = geometry::microphones(file.path());
-if let Ok(track) = Track::read(file.path()) {
-assert!([-1.0, 0.5, 1e9].iter().all(|seconds| track.at(*seconds).position.is_finite()));
-}
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    let _ = geometry::microphones(file.path());
+    if let Ok(track) = Track::read(file.path()) {
+        assert!([-1.0, 0.5, 1e9].iter().all(|seconds| track.at(*seconds).position.is_finite()));
+    }
 }

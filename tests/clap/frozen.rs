@@ -29,7 +29,6 @@ fn clicks(channels: usize) -> Audio {
 
 #[track_caller]
 fn assert_sounds_like(got: &Audio, name: &str, ending: &str, decibels: f32) {
-    //FREEZE
     let error = error_db(got, &read_wav(&sample(name, ending)));
     assert!(error < decibels, "{name}{ending} is off by {error} dB");
 }
@@ -53,7 +52,6 @@ fn each_preset_plays_as_it_did_and_each_recipe_still_designs_it() {
 #[test]
 fn each_saved_state_plays_as_it_did_and_is_saved_again_whole() {
     for (kind, ..) in SAMPLES {
-        //STATE
         let (mut host, state) =
             (Host::load(&kind.to_string()), std::fs::read(sample(kind.key(), ".state")).unwrap());
         assert!(host.restore(&state));
@@ -82,7 +80,6 @@ fn plugins_parameters_and_layouts_keep_their_ids_and_ranges() {
             host.select_layout(layout);
             lines.push(format!("layout {layout}: {:?} to {:?}", host.ports(true), host.ports(false)));
         }
-        //IDS
         for line in std::fs::read_to_string(sample(kind.key(), "-ids.txt")).unwrap().lines() {
             assert!(lines.iter().any(|known| known == line), "{kind} has lost `{line}`");
         }

@@ -72,7 +72,7 @@ pub fn plots(filters: &TransauralFilters) -> Result<Vec<Plot>> {
     [
         plot::plan(
             "Geometry",
-            "Seen from above, with each loudspeaker's channel. The listener starts at 0, 0.",
+            "Seen from above, with the loudspeakers' channels. The listener starts at 0, 0.",
             Position::ZERO,
             room,
             places,
@@ -80,7 +80,7 @@ pub fn plots(filters: &TransauralFilters) -> Result<Vec<Plot>> {
         ),
         plan(
             "Sound field",
-            "The left input, 300 to 2500 Hz, aimed at a listener at 0, 0, who is left out.",
+            "The left input, 300 to 2500 Hz, aimed at a listener at 0, 0. The head itself is not modelled here.",
             room,
             61,
             -25.0..5.0,

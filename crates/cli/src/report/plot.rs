@@ -150,7 +150,7 @@ fn font() -> TextStyle<'static> {
 
 fn chart<'a, 'b>(area: &'a Area<'b>, x: &Axis, y: &Axis) -> Result<Chart<'a, 'b>> {
     let mut builder = ChartBuilder::on(area);
-    builder.margin(12).x_label_area_size(40).y_label_area_size(52);
+    builder.margin(12).x_label_area_size(40).y_label_area_size(60);
     let mut chart = builder.build_cartesian_2d(Ticked(x.coordinate()), Ticked(y.coordinate()))?;
     (chart.configure_mesh().x_desc(x.label).y_desc(y.label).label_style(font()).axis_style(INK))
         .x_label_formatter(&|place| (x.text)(*place))
@@ -260,19 +260,23 @@ pub fn plan(
     let y = Axis::linear("metres to the front", centre.x - reach..centre.x + reach);
     drawn(title, note, &[], |area| {
         let (main, side) =
-            area.margin(0, 0, if map.is_some() { 50 } else { 90 }, 0).split_horizontally(SIZE.1 + 12);
+            area.margin(0, 0, if map.is_some() { 50 } else { 90 }, 0).split_horizontally(SIZE.1 + 20);
         let mut chart = chart(&main, &x, &y)?;
         map.map(|map| {
             map.draw(&mut chart, &x, &y).and_then(|()| map.draw_scale(&side.split_horizontally(94).0))
         })
         .transpose()?;
+        // Numbers that would overlap are left out.
+        let mut numbered = Vec::new();
         for (number, point) in
             (1..).zip(points).filter(|(_, point)| x.range.contains(&point.y) && y.range.contains(&point.x))
         {
             let at = (x.at(point.y), y.at(point.x));
             chart
                 .draw_series([Circle::new(at, 4, WHITE.filled()), Circle::new(at, 3, COLOURS[1].filled())])?;
-            if map.is_none() && points.len() <= 32 {
+            let is_clear = |other: &Position| (other - point).truncate().length() > 0.12 * reach;
+            if map.is_none() && numbered.iter().all(is_clear) {
+                numbered.push(*point);
                 chart.draw_series([EmptyElement::at(at)
                     + Text::new(
                         format!("{number}"),

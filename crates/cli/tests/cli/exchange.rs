@@ -20,7 +20,7 @@ fn exported_filters_play_the_same_in_fconvolver_and_when_they_are_imported() {
         let desk = Desk::new();
         // It ends in silence, because the two differ in what they take to come after a file.
         let mut input = noise(inputs, 2000);
-        input.iter_mut().for_each(|channel| channel.resize(5000, 0.0));
+        input.iter_mut().for_each(|channel| channel.resize(20_000, 0.0));
         desk.write_wav("in.wav", rate, &input);
         desk.run(&format!("render in.wav --preset {preset} {flags} -o wanted.wav"));
         let said = desk.run(&format!("export {preset} {flags} --sample-rate {rate} -o m.wav"));
@@ -35,7 +35,7 @@ fn exported_filters_play_the_same_in_fconvolver_and_when_they_are_imported() {
             peer.args(["m.jconvolver.conf", "in.wav", "peer.wav"]).current_dir(desk.path("")).output();
         assert!(output.expect("fconvolver is missing: run `cargo xtask test`").status.success());
         let mut reader = pinna_formats::audio::AudioReader::open(&desk.path("peer.wav")).unwrap();
-        let mut peer = vec![vec![0.0; delay + 5000]; reader.channels()];
+        let mut peer = vec![vec![0.0; delay + 20_000]; reader.channels()];
         reader.read(&mut peer).unwrap();
         assert_same(
             &peer.iter().map(|channel| channel[delay..].to_vec()).collect(),
