@@ -5,9 +5,12 @@ use std::path::Path;
 use anyhow::Result;
 use pinna_engine::{Angle, FirMatrix, HeadFilters, Product, Renderer, SampleRate, YawFunctions};
 use pinna_formats::preset;
+use pinna_formats::recipe::Recipe;
 
 use crate::contender::{Movement, Pinna, RATE};
 use crate::race::{Entry, Race};
+
+const TURNING: Movement = |share, controls| controls.pose.yaw = Angle::from_degrees(360.0 * share);
 
 /// The time of a block, in seconds.
 fn cost(race: &Race, renderer: Renderer, movement: Movement) -> f64 {
@@ -45,6 +48,19 @@ pub fn run() -> Result<()> {
         println!("| {name} | {:.1} × | {:.1} × |", work / unit_work, time / unit_time);
     }
 
+    println!("\n| Head, turning | time beside that for 36 triangles |\n| --- | --- |");
+    let mut first = None;
+    for (method, filters) in [("triangles", 36), ("triangles", 24), ("harmonics", 25), ("harmonics", 15)] {
+        // The cost does not depend on the fit, so this is the quickest.
+        let recipe = format!(
+            "kind = 'head'\nfit.method = 'loading'\ndecomposition = {{ method = '{method}', filters = {filters} }}"
+        );
+        let product =
+            Recipe::parse(&recipe, Path::new("benchmark"))?.design("", &Default::default())?.0.product;
+        let time = cost(&Race::new(24, 2), Renderer::new(&product, RATE), TURNING);
+        println!("| {filters} {method} | {:.1} × |", time / *first.get_or_insert(time));
+    }
+
     println!(
         "\n| time beside that for noise, turning | silence | a tail that decays through the denormals |\n| --- | --- | --- |"
     );
@@ -53,9 +69,7 @@ pub fn run() -> Result<()> {
         let [noise, silence, tail] = [&[1.0][..], &[0.0], &[1e-10, 1e-14, 1e-20, 1e-30, 1e-36, 1e-39, 1e-43]]
             .map(|levels| {
                 let race = Race::new(product.inputs(), product.outputs()).with_levels(levels);
-                cost(&race, Renderer::new(&product, RATE), |share, controls| {
-                    controls.pose.yaw = Angle::from_degrees(360.0 * share)
-                })
+                cost(&race, Renderer::new(&product, RATE), TURNING)
             });
         println!("| `{name}` | {:.2} × | {:.2} × |", silence / noise, tail / noise);
     }

@@ -1,6 +1,11 @@
+import os
+
 import pytest
 from command import Pinna
 from hosts import HOSTS
+
+# DawDreamer opens a window to load a state if it finds a screen, and tries the first one unasked.
+os.environ["DISPLAY"] = "none"
 
 
 def pytest_addoption(parser):

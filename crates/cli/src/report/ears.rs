@@ -48,7 +48,8 @@ fn noise(about: &About) -> Option<Vec<(f64, f64)>> {
 
 /// The curves that suit a comparison, for those of the presets that have them.
 pub fn compared(presets: &[Preset]) -> Result<Vec<Plot>> {
-    let curves = |points: &dyn Fn(&About) -> Option<Vec<(f64, f64)>>| -> Vec<Curve> {
+    type Points = Option<Vec<(f64, f64)>>;
+    let curves = |points: &dyn Fn(&About) -> Points| -> Vec<Curve> {
         let name =
             |preset: &Preset| if presets.len() > 1 { preset.about.name.clone() } else { String::new() };
         presets

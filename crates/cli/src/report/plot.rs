@@ -217,7 +217,8 @@ impl Map<'_> {
             (edges(&self.columns, x), edges(&self.rows, y), self.scale.range.clone());
         let cell = |(index, value): (usize, &f64)| {
             let (column, row) = (index / self.rows.len(), index % self.rows.len());
-            let colour: RGBColor = ViridisRGB.get_color(((value - start) / (end - start)).max(0.0).min(1.0));
+            let share = if *value > start { ((value - start) / (end - start)).min(1.0) } else { 0.0 };
+            let colour: RGBColor = ViridisRGB.get_color(share);
             Rectangle::new([(across[column], up[row]), (across[column + 1], up[row + 1])], colour.filled())
         };
         chart.draw_series(self.values.iter().enumerate().map(cell))?;

@@ -28,9 +28,18 @@ pub fn run(args: &Args) -> Result<()> {
         .iter()
         .map(|(name, errors)| ((*name).to_owned(), errors.map(|error| format!("{error:.2}")).to_vec()));
     super::table([("mean synthesis error, dB".to_owned(), header)].into_iter().chain(rows));
-    let [full, half] = measured.feasible_to.map(|hertz| hertz / 1000.0);
-    say(format_args!(
-        "\nThe constrained fit is feasible up to {full:.1} kHz at full size, and {half:.1} kHz at half size."
-    ));
+    say("");
+    super::table(
+        [(
+            "the constrained fit is feasible".to_owned(),
+            ["without a gap".to_owned(), "at the highest".to_owned()].to_vec(),
+        )]
+        .into_iter()
+        .chain(["at full size", "at half size"].into_iter().zip(measured.feasible_to).map(
+            |(size, ends)| {
+                (size.to_owned(), ends.map(|hertz| format!("to {:.1} kHz", hertz / 1000.0)).to_vec())
+            },
+        )),
+    );
     Ok(())
 }

@@ -24,9 +24,12 @@ pub enum Microphones {
 pub struct ArrayResponses {
     /// The rate of the taps.
     pub rate: SampleRate,
-    /// For each direction: each microphone's taps, and its further delay in samples.
-    pub measurements: Vec<(Direction, Vec<(Vec<f32>, f64)>)>,
+    /// One for each direction.
+    pub measurements: Vec<Measurement>,
 }
+
+/// A direction, and each microphone's taps with their further delay in samples.
+type Measurement = (Direction, Vec<(Vec<f32>, f64)>);
 
 impl Microphones {
     /// The number of channels.
@@ -155,7 +158,7 @@ fn interpolators(
     }
     let pair = |pair: &[usize]| {
         let both = [pair[0], pair[pair.len() - 1]];
-        let hrir = |(direction, all): &(Direction, Vec<(Vec<f32>, f64)>)| Hrir {
+        let hrir = |(direction, all): &Measurement| Hrir {
             direction: *direction,
             taps: both.map(|channel| all[channel].0.clone()),
             delays: both.map(|channel| all[channel].1),

@@ -10,6 +10,7 @@ const MOST_LOADING: f32 = 2.0;
 /// Halvings of a decade, which leave the loading within 7 % of the least.
 const BISECTIONS: usize = 5;
 
+#[derive(Clone)]
 pub(super) struct Solver {
     normal: Hermitian,
     factor: Hermitian,

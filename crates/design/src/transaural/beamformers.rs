@@ -151,7 +151,8 @@ mod tests {
         let beam = |beamformer: Beamformer| beamformer.at(field)(focus, Position::Y);
         let leak = |q: &Weights| dark.iter().map(|point| field.pressure(q, *point).norm_sqr()).sum::<f64>();
         let heard = |q: &Weights| field.pressure(q, focus);
-        let costs: [(Beamformer, &dyn Fn(&Weights) -> f64); 4] = [
+        type Cost<'a> = &'a dyn Fn(&Weights) -> f64;
+        let costs: [(Beamformer, Cost<'_>); 4] = [
             (Beamformer::DelayAndSum, &|q| q.norm() / heard(q).norm()),
             (Beamformer::LeastSquares { energy: 1.0 }, &|q| (heard(q) - 1.0).norm_sqr() + leak(q)),
             (Beamformer::Mvdr { energy: 1.0 }, &|q| leak(q) / heard(q).norm_sqr()),

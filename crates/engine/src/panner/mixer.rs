@@ -1,6 +1,7 @@
 //! Adds the sources into the inputs of the filter bank, with a filter in each lane.
 #![allow(
     clippy::needless_range_loop,
+    clippy::manual_memcpy,
     reason = "loops over indices are unrolled, and keep their vectors in registers"
 )]
 

@@ -23,8 +23,8 @@ const LARGEST_DIFFERENCE: f32 = 0.002;
 /// would be heard. In the plane itself both have a delay of one whole sample.
 #[inline(always)]
 fn ear_delay(later: f32) -> f32 {
-const HANDOVER: f32 = 4.0;
-if later >= HANDOVER { later } else { (later + HANDOVER).max(0.0).powi(2) / (4.0 * HANDOVER) }
+    const HANDOVER: f32 = 4.0;
+    if later >= HANDOVER { later } else { (later + HANDOVER).max(0.0).powi(2) / (4.0 * HANDOVER) }
 }
 
 /// One input of a Panner.
@@ -106,7 +106,7 @@ impl PannerFilters {
     pub fn at(&self, direction: Direction) -> [(Vec<f32>, f64); 2] {
         let (neighbours, count) = (self.grid.neighbours(direction), self.bank.inputs());
         let hertz = self.bank.rate().hertz() as f32;
-let difference: f32 = neighbours.iter().map(|(at, share)| share * self.differences[*at]).sum();
+        let difference: f32 = neighbours.iter().map(|(at, share)| share * self.differences[*at]).sum();
         [0, 1].map(|ear| {
             let mut taps = vec![0.0; self.bank.taps()];
             for filter in 0..count {

@@ -43,7 +43,10 @@ impl Table {
             grid: panner.grid.clone(),
             gains: panner.gains.chunks(count).flat_map(|ear| ear.chunks(LANES).map(padded)).collect(),
             groups: count.div_ceil(LANES),
-            longest: LEAST + 1 + differences.iter().fold(0.0f32, |most, samples| most.max(ear_delay(samples.abs()))) as usize,
+            longest: LEAST
+                + 1
+                + differences.iter().fold(0.0f32, |most, samples| most.max(ear_delay(samples.abs())))
+                    as usize,
             differences,
         }
     }
@@ -188,7 +191,6 @@ impl Voice {
         }
     }
 
-    
     #[inline(always)]
     fn goals(&self) -> [f32; 2] {
         let difference = mean(self.difference_targets.0);

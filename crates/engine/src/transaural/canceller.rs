@@ -93,7 +93,7 @@ pub(super) fn balance(canceller: &mut Square, transfer: &Square, coherence: &Rea
 /// knee. `effort` is the Gram matrix of the beams. A column that is scaled still cancels.
 #[inline(always)]
 pub(super) fn limit(canceller: &mut Square, effort: &Square, gain: &Reals, bound: f32) {
-    for input in 0..2 {
+    for input in [0, 1] {
         let (first, second) = (canceller[0][input].scaled(gain), canceller[1][input].scaled(gain));
         let (a, b, shared) = (first.power(), second.power(), (first.conj() * effort[0][1] * second).re);
         // The two terms nearly cancel, so the first is raised by more than their rounding.

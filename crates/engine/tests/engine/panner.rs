@@ -45,9 +45,13 @@ fn each_of_64_sources_gets_its_gains_and_its_delay_on_every_kernel() {
                 wanted = (wanted.0 + gain * re, wanted.1 + gain * im);
             }
             let (re, im) = response(&ears[ear][300 * n..][..300], hertz / RATE.hertz(), renderer.latency());
-            let delays = filters.at(Direction::from_degrees(5.0 * n as f64, 30.0)).map(|(_, seconds)| seconds);
-assert!((delays[0] - delays[1] + 0.0006 * sin * 0.75f64.sqrt()).abs() < 1e-8 && delays[0].min(delays[1]) < 21e-6);
-let (turn_im, turn_re) = (std::f64::consts::TAU * hertz * delays[ear]).sin_cos();
+            let delays =
+                filters.at(Direction::from_degrees(5.0 * n as f64, 30.0)).map(|(_, seconds)| seconds);
+            assert!(
+                (delays[0] - delays[1] + 0.0006 * sin * 0.75f64.sqrt()).abs() < 1e-8
+                    && delays[0].min(delays[1]) < 21e-6
+            );
+            let (turn_im, turn_re) = (std::f64::consts::TAU * hertz * delays[ear]).sin_cos();
             let error =
                 (re * turn_re - im * turn_im - wanted.0).hypot(re * turn_im + im * turn_re - wanted.1);
             assert!(

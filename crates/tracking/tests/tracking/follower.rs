@@ -108,7 +108,8 @@ fn a_mapping_replaces_an_addresss_usual_meaning() {
 
 #[test]
 fn learning_finds_the_address_the_argument_the_unit_and_the_sign() {
-    let senders: [fn(f32) -> Vec<Vec<u8>>; 6] = [
+    type Sender = fn(f32) -> Vec<Vec<u8>>;
+    let senders: [Sender; 6] = [
         |yaw| vec![osc("/s", &[0.02 * yaw, 3.0, (20.0 - yaw).rem_euclid(360.0)])],
         |yaw| vec![osc("/mag", &[yaw, 0.0]), osc("/attitude", &[0.1, 2.5 + yaw.to_radians()])],
         |yaw| vec![osc("/yaw", &[0.5 - yaw / 360.0])],

@@ -3,6 +3,7 @@
 //! The paper hands this to an interior-point solver. Here it is split (ADMM) into two steps that are
 //! each quick: least squares under the floor, and moving each response into its ring of allowed levels.
 
+use num_complex::Complex32;
 use pinna_engine::Invalid;
 use rayon::prelude::*;
 
@@ -22,6 +23,10 @@ const MARGIN: f32 = 0.12;
 /// Below this frequency the responses are also pulled towards the HRTF's phase, at first with this
 /// weight. Above it the ear does not follow phase, and leaving it free keeps the limits up to higher frequencies.
 const PULL: (f64, f32) = (1500.0, 0.5);
+
+/// How often the phase winds round the horizon is something that small steps cannot change. So up to
+/// this frequency, a bin that fails is tried again with these further windings.
+const REWINDING: (f64, [f32; 4]) = (10_000.0, [1.0, -1.0, 2.0, -2.0]);
 
 /// For each bin: the weights, and for each problem whether they meet the constraints.
 pub(super) fn fit(
@@ -45,13 +50,30 @@ pub(super) fn fit(
                 (0..LANES).for_each(|lane| goal.set(lane, task.goal(index * LANES + lane, row, bin)));
             }
             let hertz = task.bins.hertz(bin);
-            group.solve(
-                &field,
-                &goals,
-                limits.map(|limit| limit as f32),
-                task.floor.ratio(hertz),
-                hertz < PULL.0,
-            )
+            let (limits, floor) = (limits.map(|limit| limit as f32), task.floor.ratio(hertz));
+            let mut met = group.solve(&field, &goals, limits, floor, (hertz >= PULL.0).then_some(0.0));
+            for windings in REWINDING.1 {
+                // Once the constraints have been out of reach for a while, not every bin is worth it.
+                if met.contains(&false)
+                    && (PULL.0..REWINDING.0).contains(&hertz)
+                    && group.failures.is_multiple_of(4)
+                {
+                    let mut other = Group { failures: 0, ..group.clone() };
+                    let turn = windings * std::f32::consts::TAU / task.paper.directions as f32;
+                    let found = other.solve(&field, &goals, limits, floor, Some(turn));
+                    for lane in 0..LANES {
+                        if found[lane] && !std::mem::replace(&mut met[lane], true) {
+                            group
+                                .weights
+                                .iter_mut()
+                                .zip(&other.weights)
+                                .for_each(|(kept, new)| kept.set(lane, new.get(lane)));
+                        }
+                    }
+                }
+            }
+            group.failures = if met.contains(&true) { 0 } else { group.failures + 1 };
+            met
         };
         let met = groups.par_iter_mut().enumerate().flat_map_iter(solve).collect();
         Ok((groups.iter().map(|group| group.weights.clone()).collect(), met))
@@ -59,6 +81,7 @@ pub(super) fn fit(
     (0..task.bins.count()).map(at_bin).collect()
 }
 
+#[derive(Clone)]
 struct Group {
     solver: Solver,
     /// The last bin's solution, from which the next starts.
@@ -72,14 +95,15 @@ fn amplitude(decibels: f32) -> f32 {
 }
 
 impl Group {
-    /// Keeps the first iterate that meets the constraints, or else the one that comes nearest.
+    /// Keeps the first iterate that meets the constraints, or else the one that comes nearest. With a `turn`, phase
+    /// is free, and starts as the last bin's plus that many radians from each direction to the next.
     fn solve(
         &mut self,
         field: &Field,
         goals: &[Lanes],
         limits: [f32; 2],
         floor: f32,
-        keeps_phase: bool,
+        turn: Option<f32>,
     ) -> [bool; LANES] {
         let (ring, inner) = (limits.map(amplitude), [limits[0] + MARGIN, limits[1] - MARGIN].map(amplitude));
         let importance: Vec<Reals> = goals.iter().map(|goal| goal.power().map(f32::recip)).collect();
@@ -87,12 +111,15 @@ impl Group {
         self.solver.weigh(field, &importance);
         let (mut trial, mut responses, mut debts) =
             (self.weights.clone(), goals.to_vec(), vec![Lanes::default(); goals.len()]);
-        if !keeps_phase {
+        if let Some(turn) = turn {
             multiply(&field.steering, &trial, &mut responses);
+            for (row, response) in responses.iter_mut().enumerate() {
+                *response = *response * Lanes::splat(Complex32::cis(turn * row as f32));
+            }
         }
         let (iterations, mut best) = (ITERATIONS[usize::from(self.failures >= HOPELESS)], [f32::MAX; LANES]);
         for iteration in 0..iterations {
-            let pull = if keeps_phase {
+            let pull = if turn.is_none() {
                 PULL.1 * (1.0 - 2.0 * iteration as f32 / iterations as f32).max(0.0)
             } else {
                 0.0
@@ -135,7 +162,7 @@ impl Group {
                 break;
             }
         }
-        self.failures = if best.contains(&0.0) { 0 } else { self.failures + 1 };
+
         best.map(|miss| miss == 0.0)
     }
 }

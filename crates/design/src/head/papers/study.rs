@@ -27,9 +27,9 @@ pub struct RegularisationMeasures {
     /// For each method, its name and its mean synthesis error in decibels: up to 20 kHz, the same with
     /// disturbed steering vectors, from 5 to 18 kHz, and the same disturbed.
     pub errors: Vec<(&'static str, [f64; 4])>,
-    /// Up to which frequency the constrained fit meets its constraints at both ears: with the array
-    /// as it is, and at half its size.
-    pub feasible_to: [f64; 2],
+    /// With the array as it is, and at half its size: up to which frequency the constrained fit meets
+    /// its constraints at both ears without a gap, and the highest at which it meets them.
+    pub feasible_to: [[f64; 2]; 2],
 }
 
 impl RegularisationMeasures {
@@ -144,17 +144,16 @@ fn synthesis_errors(task: &Task<'_>, weights: &[Vec<Complex32>]) -> [f64; 4] {
     ]
 }
 
-fn feasible_to(array: &MicrophoneArray, wanted: &Smoothed) -> Result<f64, Invalid> {
+fn feasible_to(array: &MicrophoneArray, wanted: &Smoothed) -> Result<[f64; 2], Invalid> {
     let (rate, limits) = (wanted.bins.rate(), [-1.5, 0.5]);
     let brief =
         HeadBrief::new(Microphones::Modelled(array.clone()), rate).with_paper(Constraint::Distortion(limits));
     let (pickup, problems) =
         (Pickup::new(&brief.microphones, &[], rate)?, [(0, Angle::ZERO), (1, Angle::ZERO)].repeat(LANES / 2));
     let task = Task::new(brief.paper.expect("it was just set"), &brief.min_wng_db, &pickup, problems, wanted);
-    let met = constrained::fit(&task, limits, &|_| Ok(()))?
-        .iter()
-        .skip(1)
-        .take_while(|(_, met)| !met.contains(&false))
-        .count();
-    Ok(wanted.bins.hertz(met))
+    let met: Vec<bool> =
+        constrained::fit(&task, limits, &|_| Ok(()))?.iter().map(|(_, met)| !met.contains(&false)).collect();
+    let ends =
+        [met.iter().skip(1).take_while(|met| **met).count(), met.iter().rposition(|met| *met).unwrap_or(0)];
+    Ok(ends.map(|bin| wanted.bins.hertz(bin)))
 }
