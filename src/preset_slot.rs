@@ -28,6 +28,8 @@ struct Inner {
     /// A state that could not be read, and why. It is saved again, so that saving the project does not destroy it.
     unreadable: Option<(Value, Error)>,
     link: Option<Link>,
+    /// Why the active plugin is silent.
+    refusal: Option<String>,
 }
 
 /// The way to a running player.
@@ -40,7 +42,7 @@ struct Link {
 
 impl PresetSlot {
     pub fn new(kind: Kind) -> Self {
-        let inner = Mutex::new(Inner { loaded: None, unreadable: None, link: None });
+        let inner = Mutex::new(Inner { loaded: None, unreadable: None, link: None, refusal: None });
         Self { kind, inner, latency: AtomicU32::new(0), tail: AtomicU32::new(0) }
     }
 
@@ -84,12 +86,18 @@ impl PresetSlot {
         let (mut inner, (outbox, inbox)) = (self.lock(), mailbox());
         let link = Link { rate, through, outbox };
         let voice = self.voice(&*self.loaded(&mut inner)?, &link, 0);
-        inner.link = Some(link);
+        (inner.link, inner.refusal) = (Some(link), None);
         Ok((voice, inbox))
     }
 
-    pub fn disconnect(&self) {
-        self.lock().link = None;
+    /// Ends the way to the player, with the reason if the plugin should have played.
+    pub fn disconnect(&self, refusal: Option<String>) {
+        let mut inner = self.lock();
+        (inner.link, inner.refusal) = (None, refusal);
+    }
+
+    pub fn refusal(&self) -> Option<String> {
+        self.lock().refusal.clone()
     }
 
     /// Prepares a preset on the calling thread, so that it is in place when this returns. On failure

@@ -61,7 +61,7 @@ impl Format for Live {
 pub struct Shell<P, F> {
     params: Arc<P>,
     settings: Settings,
-    /// There while the plugin is active.
+    /// There while the plugin is active at a rate that it can play.
     player: Option<Player>,
     main_inputs: usize,
     format: PhantomData<F>,
@@ -128,10 +128,15 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
             let rate = SampleRate::new(config.sample_rate.round() as u32)?;
             Ok((rate, self.params.common().preset.connect(rate, inputs.min(outputs))?))
         };
-        let Ok((rate, (voice, inbox))) = connect().inspect_err(|error| {
-            nice_error!("{} cannot start. {error}", P::NAME);
-        }) else {
-            return false;
+        let (rate, (voice, inbox)) = match connect() {
+            Ok(connected) => connected,
+            // Hosts give no reason for a plugin that fails to start, but the window can.
+            Err(error) => {
+                nice_error!("{} is silent. {error}", P::NAME);
+                self.params.common().preset.disconnect(Some(error.to_string()));
+                self.player = None;
+                return true;
+            }
         };
         context.set_latency_samples(voice.latency() as u32);
         let meters = &self.params.common().meters;
@@ -143,7 +148,7 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
     }
 
     fn deactivate(&mut self) {
-        self.params.common().preset.disconnect();
+        self.params.common().preset.disconnect(None);
         self.player = None;
     }
 
@@ -158,6 +163,7 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
         _: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let Some(player) = &mut self.player else {
+            silence(main, aux);
             return ProcessStatus::Normal;
         };
         let common = self.params.common();
@@ -188,7 +194,7 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
         });
         // No panic is known. But one that reached the host would abort it, with the user's recording.
         if catch_unwind(play).is_err() {
-            main.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
+            silence(main, aux);
             return ProcessStatus::Error("a fault in Pinna");
         }
         // The channel check sounds without input, so the host must not put the plugin to sleep.
@@ -198,6 +204,12 @@ impl<P: Face, F: Format> Plugin for Shell<P, F> {
             ProcessStatus::Tail(player.tail() as u32)
         }
     }
+}
+
+fn silence(main: &mut Buffer, aux: &mut AuxiliaryBuffers) {
+    let clear = |port: &mut Buffer| port.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
+    clear(main);
+    aux.outputs.iter_mut().for_each(clear);
 }
 
 impl<P: Face> ClapPlugin for Shell<P, Clap> {

@@ -47,6 +47,9 @@ impl Presets {
         if !self.facts.0.ptr_eq(&Arc::downgrade(loaded)) {
             (self.facts, self.failure) = ((Arc::downgrade(loaded), describe::facts(&loaded.preset)), None);
         }
+        if let Some(reason) = params.common().preset.refusal() {
+            note(ui, theme::BAD, format!("The plugin is silent. {reason}"));
+        }
         if let Some(error) = self.failure.clone().or_else(|| params.common().preset.problem()) {
             note(ui, theme::BAD, format!("{error} {} plays on.", loaded.preset.about.name));
         }

@@ -54,6 +54,21 @@ fn empty_blocks_resets_new_rates_and_its_own_state_leave_the_sound_as_it_was() {
 }
 
 #[test]
+fn a_rate_out_of_range_gives_silence_until_a_good_one_follows() {
+    for name in NAMES {
+        let mut host = Host::started(name);
+        let audio = input_for(&mut host, 3000);
+        let wanted = host.process(&audio, &[64], &[]);
+        for rate in [1234, 768_000] {
+            host.start(rate);
+            assert!(host.process(&audio, &[64], &[]).concat().iter().all(|sample| *sample == 0.0), "{name}");
+        }
+        host.start(48_000);
+        assert!(host.process(&audio, &[64], &[]) == wanted, "{name}");
+    }
+}
+
+#[test]
 fn damaged_state_and_absurd_parameters_are_survived_while_playing() {
     for name in NAMES {
         let mut host = Host::started(name);
