@@ -43,8 +43,13 @@ pub fn encode_tracking(settings: &Settings) -> Value {
 /// The settings in a plugin's `tracking` field.
 pub fn decode_tracking(field: &Value) -> Result<Settings, Invalid> {
     check_version(field)?;
-    serde_json::from_value(field["settings"].clone())
-        .map_err(|error| Invalid(format!("They are damaged ({error}). Set them again.")))
+    let settings: Settings = serde_json::from_value(field["settings"].clone())
+        .map_err(|error| Invalid(format!("They are damaged ({error}). Set them again.")))?;
+    require!(
+        (0.0..=1.0).contains(&settings.smoothing),
+        "They are damaged (the smoothing is not between 0 and 1). Set them again."
+    );
+    Ok(settings)
 }
 
 fn check_version(field: &Value) -> Result<(), Invalid> {

@@ -114,3 +114,14 @@ fn each_factory_preset_is_what_its_recipe_designs() {
         );
     }
 }
+
+#[test]
+fn saved_smoothing_out_of_range_is_refused() {
+    let decode = |smoothing: f64| {
+        state::decode_tracking(&serde_json::json!({ "version": 1, "settings": { "smoothing": smoothing } }))
+    };
+    assert_eq!(decode(1.0).unwrap().smoothing, 1.0);
+    for smoothing in [3e307, -0.1, 1.5] {
+        assert!(decode(smoothing).unwrap_err().to_string().contains("between 0 and 1"));
+    }
+}
