@@ -103,12 +103,15 @@ impl<P: Face> Desk<P> {
             .unwrap_or_else(|| panic!("no control {label}"))
     }
 
+    /// A control that follows from work on another thread may appear a frame after that work's message.
     pub fn click(&mut self, label: &str) {
+        self.wait_for(label);
         self.control(label).click();
         self.harness.run_steps(2);
     }
 
     pub fn enter(&mut self, label: &str, text: &str) {
+        self.wait_for(label);
         self.control(label).focus();
         self.harness.run_steps(2);
         self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
