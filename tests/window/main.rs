@@ -85,7 +85,8 @@ impl Screen {
 
 impl Drop for Screen {
     fn drop(&mut self) {
-        let _ = Command::new("kill").arg(self.server.id().to_string()).status();
+        // The server cleans up only after a polite signal. A minimal system has `kill` in its shell alone.
+        let _ = Command::new("sh").args(["-c", &format!("kill {}", self.server.id())]).status();
         let _ = self.server.wait();
     }
 }
