@@ -43,6 +43,7 @@ pub const TEST_PACKAGES: &[&str] = &[
     "libatomic1",
     "libgl1",
     "libgl1-mesa-dri",
+    "libglib2.0-0",
     "libx11-xcb1",
     "libxcursor1",
     "libxkbcommon-x11-0",
