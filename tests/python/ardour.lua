@@ -4,18 +4,38 @@ io.stdout:setvbuf("no")
 local AUDIO = ARDOUR.DataType("audio")
 
 -- Ardour connects ports and works out latencies on a thread of its own. That thread misses a request
--- that comes while it is busy, and can crash if a script changes ports under it. No user is that quick.
+-- that comes while it is busy. No user is that quick.
 function settle()
   sleep(0.3)
+end
+
+local function set_active(is_active)
+  for route in Session:get_routes():iter() do
+    route:set_active(is_active, nil)
+  end
+end
+
+-- The same thread reads each track's list of ports with no lock, and crashes if that is being sorted.
+-- It passes over tracks and busses that are not active.
+local function change_ports(change)
+  set_active(false)
+  change()
+  set_active(true)
 end
 
 function start(folder, rate, master_channels)
   create_session(folder, "take", rate)
   settle()
   local master = Session:master_out()
-  for _ = 3, master_channels do
-    master:input():add_port("", nil, AUDIO)
-  end
+  change_ports(function()
+    for _ = 3, master_channels do
+      master:input():add_port("", nil, AUDIO)
+    end
+  end)
+end
+
+function set_strict_io(is_strict)
+  change_ports(function() track:set_strict_io(is_strict) end)
 end
 
 function add_track(channels, is_strict)
@@ -29,7 +49,8 @@ function add_track(channels, is_strict)
       output:audio(channel):connect(master:audio(channel):name())
     end
   end
-  track:set_strict_io(is_strict)
+  settle()
+  set_strict_io(is_strict)
 end
 
 function insert(name)
@@ -37,7 +58,7 @@ function insert(name)
   local format, time = ARDOUR.PluginType.VST3, Temporal.TimeDomain.AudioTime
   processor = ARDOUR.LuaAPI.new_plugin_with_time_domain(Session, name, format, time, "")
   assert(not processor:isnil(), name .. " is not among Ardour's plugins")
-  assert(track:add_processor_by_index(processor, 0, nil, true) == 0)
+  change_ports(function() assert(track:add_processor_by_index(processor, 0, nil, true) == 0) end)
   plugin = processor:to_insert():plugin(0)
 end
 
@@ -80,7 +101,8 @@ end
 
 function set_outputs(count)
   local inputs = processor:to_insert():natural_input_streams()
-  assert(track:customize_plugin_insert(processor, 1, ARDOUR.ChanCount(AUDIO, count), inputs))
+  local outputs = ARDOUR.ChanCount(AUDIO, count)
+  change_ports(function() assert(track:customize_plugin_insert(processor, 1, outputs, inputs)) end)
   local map = ARDOUR.ChanMapping()
   for pin = 0, math.min(count, processor:to_insert():natural_output_streams():n_audio()) - 1 do
     map:set(AUDIO, pin, pin)
@@ -99,17 +121,21 @@ end
 
 function keep_track_outputs(count)
   local output = track:output()
-  while output:n_ports():n_audio() > count do
-    assert(output:remove_port(output:audio(output:n_ports():n_audio() - 1), nil) == 0)
-  end
+  change_ports(function()
+    while output:n_ports():n_audio() > count do
+      assert(output:remove_port(output:audio(output:n_ports():n_audio() - 1), nil) == 0)
+    end
+  end)
 end
 
 function connect_to_master()
   local output, master = track:output(), Session:master_out():input()
-  output:disconnect_all(nil)
-  for channel = 0, master:n_ports():n_audio() - 1 do
-    output:audio(channel):connect(master:audio(channel):name())
-  end
+  change_ports(function()
+    output:disconnect_all(nil)
+    for channel = 0, master:n_ports():n_audio() - 1 do
+      output:audio(channel):connect(master:audio(channel):name())
+    end
+  end)
 end
 
 function bypass_panners()
@@ -121,4 +147,34 @@ function finish()
   Session:save_state("", false, false, false)
   close_session()
   print("saved")
+end
+
+local function wait_until(is_done)
+  while not is_done() do
+    sleep(0.01)
+  end
+end
+
+-- Ardour's threads go on loading a project after it has opened. The program ardour7-export does not
+-- wait for them, and now and then goes wrong in one of two ways:
+-- - It holds the process lock and waits for the disk thread, which needs that lock to size its buffers.
+-- - It bounces 16 samples early: the latency of the resampler in each port that leads to the sound card.
+-- The transport moves only once the disk thread is done, so this plays the project for a moment.
+function open(folder, name)
+  assert(load_session(folder, name), "Ardour cannot open " .. folder)
+  local by_user = ARDOUR.TransportRequestSource.TRS_UI
+  Session:request_roll(by_user)
+  wait_until(function() return Session:transport_sample() > 0 end)
+  Session:request_stop(false, false, by_user)
+  wait_until(function() return Session:transport_stopped() end)
+end
+
+function bounce(folder, name, preset_id)
+  local export = Session:simple_export()
+  export:set_folder(folder)
+  export:set_name(name)
+  assert(export:set_preset(preset_id), "no export preset " .. preset_id)
+  assert(export:run_export(), "the export failed")
+  close_session()
+  print("bounced")
 end

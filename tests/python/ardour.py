@@ -14,8 +14,19 @@ from hosts import bundle
 LIBRARIES = Path("/usr/lib/ardour7")
 PLUGINS = ["Pinna Head", "Pinna Transaural", "Pinna Panner"]
 RATE = 48000
+PORT_LATENCY = 16
+"""Samples that the resampler takes in each of Ardour's ports to the sound card."""
 PATIENCE = 120
 """Seconds after which Ardour counts as hung."""
+
+EXPORT_PRESET_ID = "5f0c2f6e-6f0b-4d0a-9a57-3c1d7b1e8a42"
+EXPORT_PRESET = f"""<?xml version="1.0" encoding="UTF-8"?>
+<ExportPreset id="{EXPORT_PRESET_ID}" name="Float">
+  <ExportFormat id="20b4ab09-6452-4cb3-bd66-b921cdbd2942"/>
+  <ExportFilename><Field name="timespan" enabled="1"/></ExportFilename>
+</ExportPreset>
+"""
+"""Chooses Ardour's format "BWAV 32float Export", which none of its own presets does."""
 
 
 @dataclass
@@ -38,9 +49,12 @@ class Ardour:
         self.environment = {"HOME": str(home), "PATH": os.environ["PATH"]}
         self.projects = 0
         self.said = ""
-        """What the last script printed."""
+        """What Ardour printed while it built the last project."""
         for name in PLUGINS:
             self.install(Path(bundle(name)))
+        export_presets = home / ".config/ardour7/export"
+        export_presets.mkdir(parents=True)
+        (export_presets / "Float.preset").write_text(EXPORT_PRESET)
 
     def install(self, source: Path) -> None:
         installed = shutil.copytree(source, self.home / ".vst3" / source.name, dirs_exist_ok=True)
@@ -66,6 +80,12 @@ class Ardour:
         assert done.returncode == 0, f"{words[0]} ended with {done.returncode}: {done.stdout}"
         return done.stdout
 
+    def run_script(self, script: Path, calls: list[str]) -> str:
+        """Writes and runs a script that calls the functions in ardour.lua, and returns what it printed."""
+        functions = Path(__file__).with_suffix(".lua").read_text()
+        script.write_text(functions + "\nsettle()\n".join(calls))
+        return self.run("ardour7-lua", script)
+
     def build(self, project: Project) -> Path:
         """Saves the project, and returns its file."""
         self.projects += 1
@@ -78,19 +98,21 @@ class Ardour:
             *project.steps,
             "finish()",
         ]
-        script = folder.with_suffix(".lua")
-        functions = Path(__file__).with_suffix(".lua").read_text()
-        script.write_text(functions + "\nsettle()\n".join(lines))
-        self.said = self.run("ardour7-lua", script)
+        self.said = self.run_script(folder.with_suffix(".lua"), lines)
         assert "saved" in self.said, self.said
         add_take(folder / "take.ardour", project.take)
         return folder / "take.ardour"
 
     def export(self, file: Path) -> Audio:
-        """Opens a saved project, and bounces its master bus."""
+        """Opens a saved project, and bounces its master bus. ardour.lua says why not with ardour7-export."""
         bounced = file.with_name("bounce.wav")
         bounced.unlink(missing_ok=True)
-        self.run("ardour7-export", "--bitdepth=float", "--output", bounced, file.parent, file.stem)
+        calls = [
+            f"open([[{file.parent}]], '{file.stem}')",
+            f"bounce([[{bounced.parent}]], '{bounced.stem}', '{EXPORT_PRESET_ID}')",
+        ]
+        said = self.run_script(bounced.with_suffix(".lua"), calls)
+        assert "bounced" in said, said
         sound: Audio = soundfile.read(bounced, dtype="float32", always_2d=True)[0].T
         return sound
 

@@ -48,11 +48,12 @@ class Screen(ExitStack):
         self.environment = {"HOME": str(home), "PATH": os.environ["PATH"], "LANG": "C.UTF-8"}
 
     def __enter__(self) -> "Screen":
-        self.start("Xvfb", "-displayfd", 1, "-screen", 0, "1600x1000x24", "-nolisten", "tcp")
+        # By default the server starts anew when its last client leaves, and turns away one that comes then.
+        self.start("Xvfb", "-displayfd", 1, "-screen", 0, "1600x1000x24", "-nolisten", "tcp", "-noreset")
         number = wait_for(lambda: next(filter(str.isdigit, self.log("Xvfb").split("\n")), None), "Xvfb")
         self.environment["DISPLAY"] = f":{number}"
         self.start("openbox")
-        wait_for(lambda: self.do("get_num_desktops"), "the window manager")
+        wait_for(lambda: self.do("get_num_desktops") not in ("", "0"), "the window manager")
         return self
 
     def start(self, program: str, *words: object) -> "subprocess.Popen[bytes]":

@@ -5,12 +5,13 @@ import threading
 
 import numpy as np
 import pytest
-from ardour import Ardour, Project
+from ardour import PORT_LATENCY, Ardour, Project
 from command import STARTING_SOURCES, error_db, noise
 from pythonosc.udp_client import SimpleUDPClient
 
 HEAD, TRANSAURAL, PANNER = "Pinna Head", "Pinna Transaural", "Pinna Panner"
 FRAMES = 12000
+HOP = 64
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +26,7 @@ def ardour(tmp_path_factory):
         pytest.param(True, ["set_outputs(2)"], id="pins set by hand"),
         pytest.param(True, ["set_outputs(24)", "bypass_panners()"], id="24 outputs"),
         pytest.param(False, ["keep_track_outputs(2)"], id="flexible"),
-        pytest.param(False, ["track:set_strict_io(true)"], id="made strict"),
+        pytest.param(False, ["set_strict_io(true)"], id="made strict"),
     ],
 )
 def test_a_take_through_head_equals_pinna_render_from_the_first_sample(ardour, pinna, is_strict, steps):
@@ -118,9 +119,15 @@ def test_yaw_automation_equals_a_track_that_is_later_by_the_stated_lag(ardour, p
     bounce = ardour.bounce(Project(HEAD, take, steps=[f"automate('Yaw', {{{table}}})"]))
     # The renderer reads the last sample of each hop, where a track is read at the first of the next.
     lag = 416 + 1
-    rows = [f"{(frame + lag) / 48000},{yaw}" for frame, yaw in points]
-    (pinna.folder / "turn.csv").write_text("\n".join(["time,yaw", *rows]))
-    assert error_db(bounce, pinna.render(take, "--track=turn.csv")) < -90
+
+    def render_after(silence):
+        rows = [f"{(silence + frame + lag) / 48000},{yaw}" for frame, yaw in points]
+        (pinna.folder / "turn.csv").write_text("\n".join(["time,yaw", *rows]))
+        return pinna.render(np.pad(take, [(0, 0), (silence, 0)]), "--track=turn.csv")[:, silence:]
+
+    # Ardour plays the take early by its ports' latency, so the take starts that long before a hop.
+    assert error_db(bounce, render_after(HOP - PORT_LATENCY)) < -90
+    assert error_db(bounce, render_after(0)) < -55
 
 
 def test_a_bounce_ignores_a_tracker_that_is_sending(ardour, pinna):

@@ -55,7 +55,7 @@ fn set_up_wine() -> Result<()> {
 /// Runs a command on a screen of its own, and keeps that until Wine has ended.
 fn run_with_wine(command: &Command) -> Result<()> {
     let mut wrapped = Command::new("xvfb-run");
-    wrapped.args(["--auto-servernum", "--server-args=-screen 0 1400x1000x24"]);
+    wrapped.args(["--auto-servernum", "--server-args=-screen 0 1400x1000x24 -noreset"]);
     // Wine needs some fixed addresses. With random ones for everything else, a program now and then fails to start.
     if succeeds(Command::new("setarch").args(["--addr-no-randomize", "true"])) {
         wrapped.args(["setarch", "--addr-no-randomize"]);
