@@ -58,8 +58,9 @@ impl<P: ProductParams> Processor<P> {
 
     /// An offline bounce follows automation alone, so that two bounces are the same.
     pub fn set_offline(&mut self, is_offline: bool) {
-        // The bounce must not start with a glide away from wherever the listener looked.
-        if is_offline && !self.is_offline && self.params.common().tracking.is_on() {
+        // Not every host resets first. Playback leaves a pose to glide away from, sound in the filters,
+        // and a hop half filled.
+        if is_offline && !self.is_offline {
             self.reset();
         }
         self.is_offline = is_offline;

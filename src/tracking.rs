@@ -19,8 +19,6 @@ pub struct Tracking {
     pub tracker: Tracker,
     /// Saved settings that could not be read. They are saved again until the user changes something.
     unreadable: Mutex<Option<Value>>,
-    /// Whether the tracker is switched on, for the audio thread.
-    is_on: AtomicBool,
     /// Set while the editor copies the tracked pose into the parameters.
     is_written: AtomicBool,
     /// The parameters for yaw, pitch, roll, x and y, as they were before that.
@@ -32,13 +30,7 @@ pub struct Tracking {
 impl Tracking {
     pub fn configure(&self, settings: Settings) {
         *lock(&self.unreadable) = None;
-        self.is_on.store(settings.on, Relaxed);
         self.tracker.configure(settings);
-    }
-
-    /// Fit for the audio thread.
-    pub fn is_on(&self) -> bool {
-        self.is_on.load(Relaxed)
     }
 
     /// What the pose's parameters were when the editor began to write the tracked pose to them.

@@ -91,6 +91,24 @@ fn a_bounce_follows_automation_alone_from_its_first_sample_and_playback_the_trac
 }
 
 #[test]
+fn a_bounce_is_the_same_whatever_was_played_before_it() {
+    fn check<P: ProductView>() {
+        let bounce_after = |played: usize| {
+            let mut host = Host::started::<P>();
+            let inputs = host.widths()[0];
+            host.process(&noise(inputs, played), &[("Yaw", vec![(0, 60.0)])]);
+            host.is_offline = true;
+            automate(&mut host, &noise(inputs, FRAMES), 512)
+        };
+        // The second stops in the middle of a hop, and leaves sound in the filters.
+        assert!(bounce_after(0) == bounce_after(1000), "{}", P::NAME);
+    }
+    check::<HeadParams>();
+    check::<PannerParams>();
+    check::<TransauralParams>();
+}
+
+#[test]
 fn the_host_hears_of_each_new_latency_once() {
     let host = Host::started::<HeadParams>();
     assert_eq!(host.take_heard(), [Heard::Restart(kLatencyChanged)]);
