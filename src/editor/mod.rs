@@ -22,6 +22,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use egui::{Align, CentralPanel, Layout, Panel, RichText, ScrollArea, Ui};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::FloatParam;
+use pinna_app::internal::HIGH_LOAD;
 use pinna_engine::Controls;
 
 pub use window::{Handle, Window};
@@ -182,9 +183,6 @@ fn title_bar<P: ProductParams>(ui: &mut Ui, params: &P, load: Option<f64>, edits
         });
     });
 }
-
-/// As a share of one core.
-const HIGH_LOAD: f64 = 0.6;
 
 const POSE_TIPS: [&str; 5] = [
     "Grows as the head turns left. A tracker's yaw adds to it.",

@@ -22,6 +22,7 @@ pub use design::{Designed, design};
 /// The interface for Pinna's own crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::load::HIGH_LOAD;
     pub use crate::orders::{Coverage, OrderErrors};
     pub use crate::presets::{find_preset, with_equaliser};
     pub use crate::survey::Survey;

@@ -8,7 +8,7 @@ use anyhow::{Result, anyhow};
 /// The blocks that are on their way at once.
 const IN_FLIGHT: usize = 6;
 /// For fewer blocks, threads take longer to start than they save.
-const FEWEST_BLOCKS: usize = 64;
+const FEWEST_BLOCKS: usize = 16;
 
 /// Takes `count` blocks through the three steps, in their order. A step gets each one's number.
 /// Blocks are copies of `empty`, and are used again. The first error ends all steps.

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use pinna_engine::internal::{Kernel, bulk_renderer};
 use pinna_engine::{Controls, HOP, Renderer, SampleRate};
 use pinna_formats::internal::audio::{AudioReader, AudioWriter, Depth, Stamp};
 
 use crate::{pipeline, terminal};
 
-/// Frames in a block: enough to make few system calls, few enough to stay in the cache.
-const BLOCK: usize = 16 * HOP;
+/// Frames in a block: enough to make few system calls, and that reading seldom pushes the filters out of the cache.
+const BLOCK: usize = 64 * HOP;
 
 /// Opens one or more files as a recording, and passes its warnings on.
 pub fn open(files: &[PathBuf]) -> Result<AudioReader> {
@@ -39,6 +40,22 @@ pub fn each_block(
         take(block)
     };
     pipeline::run(frames.div_ceil(BLOCK as u64) as usize, empty, read, work, |_, _| Ok(()))
+}
+
+/// For so many frames with controls that hold: a renderer with the same sound in less time, if there is one.
+pub fn faster_when_still(
+    mut renderer: Renderer,
+    controls: &Controls,
+    rate: SampleRate,
+    frames: u64,
+) -> Renderer {
+    // The filters are found by rendering an impulse from each input. That must be a small part of the whole.
+    let impulses = renderer.inputs() * renderer.tail_with(controls);
+    if frames < 8 * impulses as u64 {
+        return renderer;
+    }
+    let matrix = renderer.matrix(controls, renderer.inputs(), rate);
+    matrix.map_or(renderer, |matrix| bulk_renderer(Kernel::best(), &matrix))
 }
 
 #[derive(Clone)]
@@ -87,7 +104,8 @@ impl<'a> RenderJob<'a> {
         let gain = 10f32.powf(self.gain_db / 20.0);
         let render = |number: usize, RenderBlock { inputs, outputs }: &mut RenderBlock| {
             let mut from: Vec<_> = inputs.iter().map(|input| &input[..]).collect();
-            for hop in (0..BLOCK).step_by(HOP) {
+            let length = (end - (number * BLOCK) as u64).min(BLOCK as u64) as usize;
+            for hop in (0..length).step_by(HOP) {
                 let seconds = ((number * BLOCK + hop + HOP) as f64 + lead) / self.rate.hertz();
                 let mut to: Vec<_> = outputs.iter_mut().map(|output| &mut output[hop..hop + HOP]).collect();
                 steer(seconds, &mut controls);

@@ -1,6 +1,6 @@
 //! A matrix of filters that no control changes.
 
-use crate::convolver::{Block, Filters, History, HopSpectrum, PartialSums};
+use crate::convolver::{Block, BulkConvolver, Filters, History, HopSpectrum, PartialSums};
 use crate::simd::Kernel;
 use crate::stage::{Shape, Stage};
 use crate::{Controls, FirMatrix};
@@ -47,5 +47,39 @@ impl Stage for FixedStage {
             self.history.filter(pair, partial_sums, sums);
         }
         self.history.finish(&self.sums.as_flattened()[..outputs.len()], outputs);
+    }
+}
+
+/// The same for files, where latency does not matter.
+#[derive(Clone)]
+pub(crate) struct BulkStage {
+    shape: Shape,
+    convolver: BulkConvolver,
+}
+
+impl BulkStage {
+    pub fn new(matrix: &FirMatrix, kernel: Kernel) -> Self {
+        let mut shape = Shape::of("the filters", matrix);
+        shape.latency += BulkConvolver::LATENCY;
+        shape.tail += BulkConvolver::LATENCY;
+        Self { shape, convolver: BulkConvolver::new(matrix, kernel) }
+    }
+}
+
+impl Stage for BulkStage {
+    fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    fn is_linear(&self, _: &Controls) -> bool {
+        true
+    }
+
+    fn reset(&mut self) {
+        self.convolver.reset();
+    }
+
+    fn hop(&mut self, _: &Controls, inputs: &[Block], outputs: &mut [Block]) {
+        self.convolver.hop(inputs, outputs);
     }
 }

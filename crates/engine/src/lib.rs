@@ -91,7 +91,9 @@ pub mod internal {
     pub use crate::panner::{Side, Speaker};
     pub use crate::pose::{heading, hearing, is_tilted, pose_of, rotation_of};
     pub use crate::real_time::without_heap;
-    pub use crate::renderer::{listening_in_room, long_renderer, renderer_on, stages};
+    pub use crate::renderer::{
+        bulk_renderer, listening_in_room, long_renderer, renderer_on, renderer_without_focus, stages,
+    };
     pub use crate::room::{NamedRoom, Shoebox};
     pub use crate::smoothing::{Smoother, fade_in};
     pub use crate::source::SOURCE_DISTANCES;
@@ -109,7 +111,9 @@ pub mod internal {
     pub use crate::ambisonics::{acn, spherical_harmonic};
     pub use crate::grid::lattice;
     pub use crate::resample::Resampler;
-    pub use crate::simd::{Kernel, LANES, Lanes, Reals, multiply, per_lane, vectorised};
+    pub use crate::simd::{
+        Kernel, LANES, Lanes, Reals, decode_24_bits, deinterleave, multiply, per_lane, vectorised,
+    };
     pub use crate::sphere::on_rigid_sphere;
 }
 

@@ -1,8 +1,9 @@
 //! Writes a file whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use tempfile::{NamedTempFile, TempPath};
@@ -13,15 +14,52 @@ use crate::{Error, Result};
 /// On Windows, virus scanners and the search index hold a new file open for a moment.
 const RENAME_RETRIES: usize = 10;
 const RENAME_PAUSE: Duration = Duration::from_millis(100);
+/// A long file goes to the disk in pieces of about this many bytes, so that little is left to wait for at its end.
+const FLUSHED_BYTES: usize = 1 << 22;
 
 /// A file that takes its name only when it is finished. Dropped before that, it leaves nothing.
 #[derive(Debug)]
 pub struct PendingFile {
+    /// It comes first, so that it has ended when the draft is removed.
+    flush: EarlyFlush,
     draft: NamedTempFile,
     /// As the user gave it.
     name: PathBuf,
     /// With links followed.
     target: PathBuf,
+}
+
+/// Sends what has been written so far to the disk, while the writing goes on.
+#[derive(Debug, Default)]
+struct EarlyFlush {
+    running: Option<JoinHandle<io::Result<()>>>,
+    /// The bytes that were written since it began.
+    waiting: usize,
+}
+
+impl EarlyFlush {
+    fn start_if_due(&mut self, file: &File) -> io::Result<()> {
+        if self.waiting >= FLUSHED_BYTES && self.running.as_ref().is_none_or(JoinHandle::is_finished) {
+            self.end()?;
+            self.waiting = 0;
+            // If none can be started, the flush at the file's end does its work.
+            let start = |file: File| thread::Builder::new().spawn(move || file.sync_data());
+            self.running = file.try_clone().and_then(start).ok();
+        }
+        Ok(())
+    }
+
+    /// The system reports a failed write only once, so a flush's error must not be lost.
+    fn end(&mut self) -> io::Result<()> {
+        self.running.take().map_or(Ok(()), |flush| flush.join().unwrap_or(Err(io::ErrorKind::Other.into())))
+    }
+}
+
+impl Drop for EarlyFlush {
+    /// No thread may outlive a plugin's library.
+    fn drop(&mut self) {
+        let _ = self.end();
+    }
 }
 
 impl PendingFile {
@@ -44,21 +82,29 @@ impl PendingFile {
             // Some file systems have no permissions, and the content matters more.
             let _ = draft.as_file().set_permissions(existing.permissions());
         }
-        Ok(Self { draft, name: path.to_owned(), target })
+        Ok(Self { flush: EarlyFlush::default(), draft, name: path.to_owned(), target })
     }
 
-    pub(crate) fn file(&mut self) -> &mut File {
-        self.draft.as_file_mut()
+    /// Goes back to the start, to write a header again.
+    pub(crate) fn rewind(&mut self) -> io::Result<()> {
+        self.draft.as_file_mut().rewind()
+    }
+
+    pub(crate) fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.flush.start_if_due(self.draft.as_file())?;
+        self.flush.waiting = self.flush.waiting.saturating_add(bytes.len());
+        self.draft.as_file_mut().write_all(bytes)
     }
 
     /// Writes the whole content and gives the file its name.
     pub fn finish_with(mut self, content: &[u8]) -> Result<()> {
-        self.file().write_all(content).map_err(|error| Error::writing(&self.name, &error))?;
+        self.append(content).map_err(|error| Error::writing(&self.name, &error))?;
         self.commit()
     }
 
-    pub(crate) fn commit(self) -> Result<()> {
-        self.draft.as_file().sync_all().map_err(|error| Error::writing(&self.name, &error))?;
+    pub(crate) fn commit(mut self) -> Result<()> {
+        let flushed = self.flush.end().and_then(|()| self.draft.as_file().sync_all());
+        flushed.map_err(|error| Error::writing(&self.name, &error))?;
         let mut draft = self.draft.into_temp_path();
         let Err(error) = rename_when_free(&draft, &self.target) else {
             draft.disable_cleanup(true);
@@ -128,4 +174,26 @@ pub(crate) fn read_file(path: &Path, megabytes: u64) -> Result<Vec<u8>> {
         ));
     }
     Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_is_flushed_on_the_way_ends_whole_or_leaves_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("long");
+        let pieces = [1, 2, 3].map(|byte| vec![byte; FLUSHED_BYTES]);
+        let written = || {
+            let mut file = PendingFile::create(&path).unwrap();
+            pieces.iter().for_each(|piece| file.append(piece).unwrap());
+            assert!(file.flush.running.is_some());
+            file
+        };
+        drop(written());
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+        written().commit().unwrap();
+        assert!(fs::read(&path).unwrap() == pieces.concat());
+    }
 }

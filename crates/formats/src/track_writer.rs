@@ -1,6 +1,5 @@
 //! Writes a head's movement as it happens.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use pinna_engine::Pose;
@@ -54,6 +53,6 @@ impl TrackWriter {
     }
 
     fn write(&mut self, text: &str) -> Result<()> {
-        self.file.file().write_all(text.as_bytes()).map_err(|error| Error::writing(&self.path, &error))
+        self.file.append(text.as_bytes()).map_err(|error| Error::writing(&self.path, &error))
     }
 }

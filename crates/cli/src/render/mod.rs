@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Result, anyhow, bail};
+use pinna_engine::internal::renderer_without_focus;
 use pinna_engine::{Controls, Kind, Product, Renderer, SampleRate};
 use pinna_formats::internal::audio::{AudioReader, Depth, are_numbered, in_order, without_safety_tracks};
 
@@ -92,10 +93,12 @@ impl<'a> RenderCommand<'a> {
         Self { args, products: Mutex::default(), prepared: Mutex::default() }
     }
 
-    fn renderer(&self, name: &Path, product: &Product, rate: SampleRate) -> Renderer {
+    /// `has_focus` is the same for every recording, since the flags settle it.
+    fn renderer(&self, name: &Path, product: &Product, rate: SampleRate, has_focus: bool) -> Renderer {
+        let make = if has_focus { Renderer::new } else { renderer_without_focus };
         let mut prepared = self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
         prepared.take_if(|(last_name, last_rate, _)| last_name != name || *last_rate != rate);
-        prepared.get_or_insert_with(|| (name.to_owned(), rate, Renderer::new(product, rate))).2.clone()
+        prepared.get_or_insert_with(|| (name.to_owned(), rate, make(product, rate))).2.clone()
     }
 
     /// The preset, if the flags settle it.
@@ -179,7 +182,7 @@ impl<'a> RenderCommand<'a> {
     /// Renders one recording.
     fn render(&self, files: &[PathBuf], output: &Path, is_folder: bool) -> Result<()> {
         let Args { bits, gain, tail, playing, .. } = self.args;
-        let Recording { files, mut reader, preset, product, controls, chosen } =
+        let Recording { files, mut reader, preset, product, mut controls, chosen } =
             self.prepare(files, Some(output), is_folder)?;
         let rate = reader.rate();
         let frames = reader.frames();
@@ -191,7 +194,13 @@ impl<'a> RenderCommand<'a> {
             ));
         }
         ambisonics::check_output_name(output, &product, controls.convention)?;
-        let job = RenderJob::new(self.renderer(&preset, &product, rate), rate, frames, output);
+        let mut renderer = self.renderer(&preset, &product, rate, controls.focus.is_some());
+        // Panner's rooms and shelves ring for longer than a matrix of filters would.
+        if playing.motion.track.is_none() && product.kind() != Kind::Panner {
+            controls.pose = pose(0.0);
+            renderer = stream::faster_when_still(renderer, &controls, rate, frames);
+        }
+        let job = RenderJob::new(renderer, rate, frames, output);
         let job = RenderJob { tail: *tail, depth: *bits, gain_db: *gain, stamp: reader.stamp(), ..job };
         job.run(
             |buffers| Ok(reader.read(buffers)?),

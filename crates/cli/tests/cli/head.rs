@@ -93,7 +93,31 @@ fn the_demo_writes_what_it_says_to_a_new_folder_and_the_scene_turns() {
     let [still, turning] =
         ["still", "turning"].map(|name| desk.read_wav(&format!("pinna-demo-2/head-{name}.wav")));
     assert!((-30.0..-14.0).contains(&level_db(&turning[0])), "{}", level_db(&turning[0]));
-    assert_eq!(still[0][..140_000], turning[0][..140_000]);
+    assert!((0..140_000).all(|frame| (still[0][frame] - turning[0][frame]).abs() < 1e-6));
     // Facing the shaker on the right puts the three others on the left or behind.
     assert!(balance_db(&turning, 410_000..500_000) > 1.0 && balance_db(&turning, 220_000..310_000) < -1.0);
+}
+
+/// A long file with a still head takes a faster way. A track that holds takes the usual one.
+#[test]
+fn a_long_still_render_has_the_sound_and_the_length_of_one_with_a_track_that_holds() {
+    let desk = Desk::new();
+    desk.write("held.csv", "time,yaw\n0,0\n9,0");
+    let cases = [
+        (24, 120_000, "--yaw=33"),
+        (32, 160_000, "--preset em32 --yaw=-70 --trim 3=-6 --tail"),
+        (4, 30_000, "--preset ambix-1 --yaw=10 --pitch=20 --tail"),
+        (2, 40_000, "--preset arc-16 --yaw=5 --tail"),
+    ];
+    for (channels, frames, flags) in cases {
+        desk.write_wav("take.wav", 48_000, &noise(channels, frames));
+        desk.run(&format!("render take.wav -o still.wav {flags}"));
+        desk.run(&format!("render take.wav -o held.wav {flags} --track held.csv"));
+        let [still, held] = ["still.wav", "held.wav"].map(|name| desk.read_wav(name).concat());
+        assert_eq!(still.len(), held.len(), "{flags}");
+        let errors: Vec<f32> = still.iter().zip(&held).map(|(still, held)| still - held).collect();
+        let error = level_db(&errors) - level_db(&held);
+        // With no rounding error at all, both would have taken the same way.
+        assert!(error.is_finite() && error < -110.0, "{flags}: {error} dB");
+    }
 }

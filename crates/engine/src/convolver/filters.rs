@@ -72,7 +72,7 @@ fn add_scaled(sums: &mut [Strip], strips: &[Strip], gain: f32) {
 
 /// Scratch space for turning taps into [`Filters`] without allocating.
 #[derive(Debug, Clone)]
-pub(crate) struct FilterLoader {
+pub(super) struct FilterLoader {
     transform: HopTransform,
     /// Partition, input.
     partitions: Vec<Block>,

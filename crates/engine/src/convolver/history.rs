@@ -20,6 +20,8 @@ use crate::simd::{ComplexVector, Kernel};
 
 /// Hops from one reading of a strip's filters to the next.
 const CYCLE: usize = STRIPS;
+/// Up to so many partitions of all inputs together, summing in advance costs more than it saves.
+const FEW_PRODUCTS: usize = 16;
 
 /// A frequency-domain delay line for several inputs.
 #[derive(Debug, Clone)]
@@ -131,7 +133,7 @@ impl History {
             let filters = &filters.strips[strip * length..][..length];
             let strip_sums = &mut partial_sums.sums[strip];
             let hops_into_cycle = ((self.clock + strip as u64) % CYCLE as u64) as usize;
-            let total = if hops_into_cycle == 0 {
+            let total = if hops_into_cycle == 0 && length > FEW_PRODUCTS {
                 partial_sums.made_at[strip] = self.clock;
                 // Two outputs at once need the 32 registers of AVX-512.
                 if S::f32s::LEN == STRIP {
@@ -170,29 +172,33 @@ pub(super) fn sum_hop<S: Simd, const OUTPUTS: usize>(
     filters: &[[Strip; OUTPUTS]],
     mut totals: [Strip; OUTPUTS],
 ) -> [Strip; OUTPUTS] {
+    // Two vectors at a time keep enough sums going that none waits for another.
+    let width = S::f32s::LEN;
+    let vectors = (STRIP / width).min(2);
     let (early, late) = filters.split_at(ring[0].len().min(filters.len()));
-    for bin in (0..STRIP).step_by(S::f32s::LEN) {
-        // The four products are summed apart, so that none waits for another.
-        let mut sums = [[S::f32s::splat(simd, 0.0); 4]; OUTPUTS];
+    for first in (0..STRIP).step_by(vectors * width) {
+        let mut sums = [[BinVector::<S>::zero(simd); OUTPUTS]; 2];
         for (signals, filters) in [(ring[0], early), (ring[1], late)] {
             for (signal, filters) in signals.iter().zip(filters) {
-                let signal: BinVector<S> = load_bins(simd, layout, signal, bin);
-                for (sums, filter) in sums.iter_mut().zip(filters) {
-                    let filter: BinVector<S> = load_bins(simd, layout, filter, bin);
-                    *sums = [
-                        signal.re.mul_add(filter.re, sums[0]),
-                        signal.im.mul_add(filter.im, sums[1]),
-                        signal.re.mul_add(filter.im, sums[2]),
-                        signal.im.mul_add(filter.re, sums[3]),
-                    ];
+                for vector in 0..vectors {
+                    let signal = load_bins(simd, layout, signal, first + vector * width);
+                    for (sum, filter) in sums[vector].iter_mut().zip(filters) {
+                        *sum =
+                            sum.plus_product(signal, load_bins(simd, layout, filter, first + vector * width));
+                    }
                 }
             }
         }
-        for (total, sums) in totals.iter_mut().zip(sums) {
-            let before: BinVector<S> = load_bins(simd, layout, total, bin);
-            let re = before.re + (sums[0] - sums[1]);
-            let im = before.im + (sums[2] + sums[3]);
-            store_bins(BinVector::<S>::new(re, im), layout, total, bin);
+        for vector in 0..vectors {
+            for (total, sum) in totals.iter_mut().zip(sums[vector]) {
+                let before: BinVector<S> = load_bins(simd, layout, total, first + vector * width);
+                store_bins(
+                    BinVector::<S>::new(before.re + sum.re, before.im + sum.im),
+                    layout,
+                    total,
+                    first + vector * width,
+                );
+            }
         }
     }
     totals
@@ -214,24 +220,21 @@ fn sum_cycle<S: Simd, const OUTPUTS: usize, const WIDTH: usize>(
 
     // The first two partitions reach so few hops that their sums would wait for each other, unless all
     // outputs go at once.
-    for bin in (0..STRIP).step_by(S::f32s::LEN) {
+    let silence = [Strip::default(); OUTPUTS];
+    totals[0] = sum_hop(simd, layout, ring, filters(0, 1), silence);
+    totals[1] = silence;
+    for bin in (0..STRIP).step_by(S::f32s::LEN).filter(|_| partitions > 1) {
         let mut sums = [[BinVector::zero(simd); OUTPUTS]; CYCLE];
-        add_products::<S, OUTPUTS, OUTPUTS, 1>(
+        for (sum, total) in sums[0].iter_mut().zip(&totals[0]) {
+            *sum = load_bins(simd, layout, total, bin);
+        }
+        add_products::<S, OUTPUTS, OUTPUTS, 2>(
             simd,
-            slots_of(ring, 0, inputs),
-            filters(0, 1),
+            slots_of(ring, inputs, inputs),
+            filters(1, 2),
             (0, bin),
             &mut sums,
         );
-        if partitions > 1 {
-            add_products::<S, OUTPUTS, OUTPUTS, 2>(
-                simd,
-                slots_of(ring, inputs, inputs),
-                filters(1, 2),
-                (0, bin),
-                &mut sums,
-            );
-        }
         for (total, sum) in totals[..2].as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
             store_bins(*sum, layout, total, bin);
         }

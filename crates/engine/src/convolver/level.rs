@@ -2,7 +2,7 @@
 //!
 //! While a block of input gathers, the block before it is worked on: each input is transformed, the
 //! products are summed row by row, and each output is transformed back. Those tasks are dealt out over
-//! the hops by their cost. The transform is the right-angle one that `transform.rs` explains.
+//! the hops by their cost.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,14 +10,13 @@ use std::sync::Arc;
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
-use super::filters::FAINTEST_TAP;
+use super::block_transform::{BlockTransform, spread};
 use super::history::sum_hop;
 use super::layout::APART;
 use super::set_fade::SetFade;
 use super::{Block, HOP};
-use crate::fft::{LongFft, phasors};
 use crate::long::LongFilters;
-use crate::simd::{Kernel, LANES, Lanes, per_lane};
+use crate::simd::{Kernel, LANES, Lanes};
 
 /// What a row of a transform costs, beside one partition of one input's products in a row.
 const TRANSFORM_COST: usize = 8;
@@ -25,83 +24,26 @@ const TRANSFORM_COST: usize = 8;
 /// For two outputs: row, partition, input.
 type PairSpectra = Vec<[Lanes; 2]>;
 
-/// Transforms two blocks at a time.
-#[derive(Clone)]
-struct BlockTransform {
-    kernel: Kernel,
-    fft: LongFft,
-    /// A quarter turn over the block.
-    twist: Vec<Lanes>,
-}
-
-impl BlockTransform {
-    fn new(kernel: Kernel, block: usize) -> Self {
-        let rows = block / LANES;
-        Self {
-            kernel,
-            fft: LongFft::new(kernel, rows),
-            twist: phasors(rows, |n| -0.25 * n as f64 / block as f64),
-        }
+/// Some partitions of a set's filters to a pair of outputs. The first partition starts two blocks in.
+fn pair_spectra(
+    transform: &mut BlockTransform,
+    filters: &LongFilters,
+    set: usize,
+    pair: usize,
+    partitions: Range<usize>,
+) -> PairSpectra {
+    let block = transform.block();
+    let inputs = filters.shape()[2];
+    let width = partitions.len() * inputs;
+    let mut spectra = vec![[Lanes::default(); 2]; block / LANES * width];
+    let mut taps = vec![0.0; block];
+    for (column, side) in (0..width).flat_map(|column| [(column, 0), (column, 1)]) {
+        let partition = partitions.start + column / inputs;
+        filters.read([set, 2 * pair + side, column % inputs], (2 + partition) * block, &mut taps);
+        let places = &mut spectra.as_flattened_mut()[2 * column + side..];
+        spread(transform.kernel, transform.partition(&taps), places, 2 * width);
     }
-
-    fn forward(&mut self, earlier: &[f32], later: &[f32]) -> &[Lanes] {
-        let rows = earlier.as_chunks().0.iter().zip(later.as_chunks().0);
-        self.kernel.run(
-            #[inline(always)]
-            || {
-                for ((point, twist), (re, im)) in self.fft.points.iter_mut().zip(&self.twist).zip(rows) {
-                    *point = Lanes { re: *re, im: *im } * *twist;
-                }
-            },
-        );
-        self.fft.forward();
-        &self.fft.points
-    }
-
-    /// The later block, too large by its length.
-    fn inverse(&mut self, spectrum: &[Lanes], samples: &mut [f32]) {
-        // With real and imaginary parts swapped, before and after, a transform runs backwards.
-        for (point, value) in self.fft.points.iter_mut().zip(spectrum) {
-            *point = Lanes { re: value.im, im: value.re };
-        }
-        self.fft.forward();
-        self.kernel.run(
-            #[inline(always)]
-            || {
-                for ((row, point), twist) in
-                    samples.as_chunks_mut().0.iter_mut().zip(&self.fft.points).zip(&self.twist)
-                {
-                    *row = per_lane(|lane| point.re[lane] * twist.re[lane] - point.im[lane] * twist.im[lane]);
-                }
-            },
-        );
-    }
-
-    /// Some partitions of a set's filters to a pair of outputs. The first partition starts two blocks in.
-    fn pair_spectra(
-        &mut self,
-        filters: &LongFilters,
-        set: usize,
-        pair: usize,
-        partitions: Range<usize>,
-    ) -> PairSpectra {
-        let block = self.twist.len() * LANES;
-        let inputs = filters.shape()[2];
-        let width = partitions.len() * inputs;
-        let mut spectra = vec![[Lanes::default(); 2]; self.twist.len() * width];
-        let mut taps = vec![0.0; block];
-        let silence = taps.clone();
-        for (column, side) in (0..width).flat_map(|column| [(column, 0), (column, 1)]) {
-            let partition = partitions.start + column / inputs;
-            filters.read([set, 2 * pair + side, column % inputs], (2 + partition) * block, &mut taps);
-            taps.iter_mut()
-                .for_each(|tap| *tap = if tap.abs() < FAINTEST_TAP { 0.0 } else { *tap / block as f32 });
-            for (row, value) in self.forward(&taps, &silence).iter().enumerate() {
-                spectra[row * width + column][side] = *value;
-            }
-        }
-        spectra
-    }
+    spectra
 }
 
 #[derive(Clone)]
@@ -139,11 +81,12 @@ impl Level {
         let own_end = if sets > 1 { filters.own().taps } else { 0 };
         let own_partitions = own_end.div_ceil(block).saturating_sub(2).min(partitions);
         let mut transform = BlockTransform::new(kernel, block);
-        let own = (0..sets * pairs)
-            .map(|index| transform.pair_spectra(filters, index / pairs, index % pairs, 0..own_partitions));
+        let own = (0..sets * pairs).map(|index| {
+            pair_spectra(&mut transform, filters, index / pairs, index % pairs, 0..own_partitions)
+        });
         let own = own.collect();
         let shared = (0..pairs)
-            .map(|pair| transform.pair_spectra(filters, 0, pair, own_partitions..partitions))
+            .map(|pair| pair_spectra(&mut transform, filters, 0, pair, own_partitions..partitions))
             .collect();
         let spectra = vec![vec![Lanes::default(); rows]; 2 * pairs];
         Self {
@@ -222,12 +165,9 @@ impl Level {
     fn take_input(&mut self, ring: &[f32], start: usize) {
         let before =
             |blocks: usize| &ring[(start + ring.len() - blocks * self.block) % ring.len()..][..self.block];
-        let spectrum = self.transform.forward(before(2), before(1));
-        let places = self.history[self.newest * self.inputs + self.tasks_done..].iter_mut();
-        places
-            .step_by(self.partitions * self.inputs)
-            .zip(spectrum)
-            .for_each(|(place, value)| *place = *value);
+        let kernel = self.transform.kernel;
+        let places = &mut self.history[self.newest * self.inputs + self.tasks_done..];
+        spread(kernel, self.transform.forward(before(2), before(1)), places, self.partitions * self.inputs);
     }
 
     #[inline(always)]

@@ -2,23 +2,31 @@
 //!
 //! A [`History`] keeps the spectra of the recent input. Any number of [`Filters`] can be applied to
 //! it, which is how the renderers fade between filters without transforming the input twice. A
-//! [`LongConvolver`] plays a filter's start in that way, and the rest in partitions that grow.
+//! [`LongConvolver`] plays a filter's start in that way, and the rest in partitions that grow. A
+//! [`StaggeredConvolver`] does the same with two sizes, for filters that are solved while they play.
+//! A [`BulkConvolver`] has only long partitions, for files.
 
+mod block_transform;
+mod bulk;
 mod filters;
 mod history;
 mod layout;
 mod level;
 mod long;
 mod set_fade;
+mod staggered;
 mod transform;
 
 use std::ops::{Deref, DerefMut};
 
 use crate::HOP;
 
-pub(crate) use filters::{FilterLoader, Filters};
+pub(crate) use bulk::BulkConvolver;
+use filters::FilterLoader;
+pub(crate) use filters::Filters;
 pub(crate) use history::{History, PartialSums};
 pub(crate) use long::LongConvolver;
+pub(crate) use staggered::{StaggeredConvolver, StaggeredFilters};
 
 /// Bins in a [`Strip`]: one cache line, and one AVX-512 vector.
 const STRIP: usize = crate::simd::LANES;
@@ -62,6 +70,12 @@ impl Block {
         for ((sum, sample), ramp) in self.iter_mut().zip(other.iter()).zip(Self::RAMP.iter()) {
             *sum += sample * (from + (to - from) * ramp);
         }
+    }
+}
+
+impl AsMut<[f32]> for Block {
+    fn as_mut(&mut self) -> &mut [f32] {
+        &mut self.0
     }
 }
 

@@ -48,38 +48,58 @@ impl LongFft {
 
     pub fn forward(&mut self) {
         dispatch!(self.kernel.level, simd => {
-            self.transform_columns(simd, self.points.len());
-            self.twiddle_and_transpose(simd);
-            self.transform_columns(simd, LANES);
+            // With a length that is known, the passes need no checks and no sums for their indices.
+            match self.points.len() {
+                16 => self.transform(simd, 16),
+                32 => self.transform(simd, 32),
+                rows => self.transform(simd, rows),
+            }
         });
     }
 
-    /// Takes the points as `length` rows, and transforms each column.
     #[inline(always)]
-    fn transform_columns<S: Simd>(&mut self, simd: S, mut length: usize) {
+    fn transform<S: Simd>(&mut self, simd: S, rows: usize) {
+        self.transform_columns(simd, rows);
+        self.twiddle_and_transpose(simd, rows);
+        self.pass::<S, 16>(simd, rows, LANES);
+    }
+
+    /// Transforms each lane's column of `rows` points.
+    #[inline(always)]
+    fn transform_columns<S: Simd>(&mut self, simd: S, rows: usize) {
+        let mut length = rows;
         while length > 1 {
             length /= match length {
-                2 => self.pass::<S, 2>(simd, length),
-                4 | 16 => self.pass::<S, 4>(simd, length),
-                _ => self.pass::<S, 8>(simd, length),
+                2 => self.pass::<S, 2>(simd, rows, length),
+                4 => self.pass::<S, 4>(simd, rows, length),
+                16 => self.pass::<S, 16>(simd, rows, length),
+                _ => self.pass::<S, 8>(simd, rows, length),
             };
         }
     }
 
     /// Returns `RADIX`.
     #[inline(always)]
-    fn pass<S: Simd, const RADIX: usize>(&mut self, simd: S, length: usize) -> usize {
+    fn pass<S: Simd, const RADIX: usize>(&mut self, simd: S, rows: usize, length: usize) -> usize {
         let Self { points, scratch, row_twiddles, .. } = self;
-        radix_pass::<S, S::f32s, RADIX>(simd, points, scratch, row_twiddles, length);
+        radix_pass::<S, S::f32s, RADIX>(
+            simd,
+            &points[..rows],
+            &mut scratch[..rows],
+            &row_twiddles[..rows],
+            length,
+        );
         std::mem::swap(points, scratch);
         RADIX
     }
 
     #[inline(always)]
-    fn twiddle_and_transpose<S: Simd>(&mut self, simd: S) {
+    fn twiddle_and_transpose<S: Simd>(&mut self, simd: S, rows: usize) {
         let width = S::f32s::LEN;
-        let stride = self.points.len() / LANES;
-        let bands = self.points.chunks_exact(width).zip(self.point_twiddles.chunks_exact(width));
+        let stride = rows / LANES;
+        let scratch = &mut self.scratch[..rows];
+        let bands =
+            self.points[..rows].chunks_exact(width).zip(self.point_twiddles[..rows].chunks_exact(width));
         for (band, (points, twiddles)) in bands.enumerate() {
             let first_row = band * width;
             for lane in (0..LANES).step_by(width) {
@@ -95,7 +115,7 @@ impl LongFft {
                 let re = transpose(re);
                 let im = transpose(im);
                 for row in 0..width {
-                    let to = &mut self.scratch[(lane + row) * stride + first_row / LANES];
+                    let to = &mut scratch[(lane + row) * stride + first_row / LANES];
                     store(re[row], &mut to.re[first_row % LANES..]);
                     store(im[row], &mut to.im[first_row % LANES..]);
                 }

@@ -1,16 +1,17 @@
-//! A fractional delay that does not dull the treble: a windowed sinc, with a source in each lane.
+//! A fractional delay that does not dull the treble: a windowed sinc.
 #![allow(
     clippy::needless_range_loop,
     reason = "loops over indices are unrolled, and keep their vectors in registers"
 )]
 
 use std::f64::consts::PI;
+use std::hint::black_box;
 
 use fearless_simd::prelude::*;
 
-use super::mixer::{Batch, SAMPLES_PER_STEP};
 use crate::HOP;
-use crate::simd::{LANES, Reals, load, per_lane, store, transpose};
+use crate::convolver::Block;
+use crate::simd::{LANES, Reals, load, per_lane, store};
 
 const TAPS: usize = 12;
 /// The least delay, in samples: the sinc's taps before its centre.
@@ -24,6 +25,16 @@ const PHASES: usize = 64;
 
 /// The samples that one hop's delay draws on.
 pub(super) type DelayWindow = [f32; HOP + LANES];
+
+/// The taps to lay over a window at the start of a hop, and what the hop adds to them evenly.
+#[derive(Clone, Default)]
+#[repr(align(32))]
+pub(super) struct MovingTaps {
+    /// How far before the hop the window starts.
+    pub before: usize,
+    start: Reals,
+    change: Reals,
+}
 
 /// Each row has a zero before its taps, and zeros after them.
 #[derive(Clone)]
@@ -46,12 +57,13 @@ impl Sincs {
         }))
     }
 
-    /// For the delays at the start of a hop and at its end: how far before the hop the window starts,
-    /// and the taps to lay over it at those two times.
+    /// For the delays at the start of a hop and at its end.
     #[inline(always)]
-    pub fn between(&self, [start, end]: [f32; 2]) -> (usize, [Reals; 2]) {
+    pub fn between(&self, [start, end]: [f32; 2]) -> MovingTaps {
         let whole = start.max(end) as i32 as usize;
-        (whole + TAPS / 2, [self.at(start, whole), self.at(end, whole)])
+        let start = self.at(start, whole);
+        let end = self.at(end, whole);
+        MovingTaps { before: whole + TAPS / 2, start, change: per_lane(|tap| end[tap] - start[tap]) }
     }
 
     #[inline(always)]
@@ -67,95 +79,58 @@ impl Sincs {
     }
 }
 
-/// Up to sixteen signals on their way through the delay.
-#[derive(Clone)]
-#[repr(align(64))]
-pub(super) struct Delays {
-    /// For each signal, the taps at the start of the hop and at its end.
-    pub taps: [[Reals; 2]; LANES],
-    /// With a signal in each lane: the windows, and those two sets of taps.
-    samples: [Reals; HOP + LANES],
-    sets: [[Reals; LANES]; 2],
-}
+/// The most vectors of samples that are summed at a time.
+const SUMS: usize = 8;
+/// Two taps that lie this far apart meet the same vectors of samples, one or two vectors later.
+const TWIN: usize = 8;
 
-impl Delays {
-    pub fn new() -> Self {
-        Self { taps: Default::default(), samples: [[0.0; LANES]; HOP + LANES], sets: Default::default() }
-    }
-
-    /// Delays the first `count` windows, each with taps that move evenly from its first set to its second.
-    #[inline(always)]
-    pub fn apply<S: Simd>(
-        &mut self,
-        simd: S,
-        windows: &[&DelayWindow; LANES],
-        count: usize,
-        out: &mut Batch,
-    ) {
-        for first in (0..LANES / S::f32s::LEN).map(|part| part * S::f32s::LEN).filter(|first| *first < count)
-        {
-            transposed(
-                simd,
-                |lane| &windows[first + lane][..],
-                &mut self.samples[..(HOP + TAPS).next_multiple_of(S::f32s::LEN)],
-            );
-            for (end, set) in self.sets.iter_mut().enumerate() {
-                transposed(simd, |lane| &self.taps[first + lane][end][..], set);
-            }
-            // Sixteen sums need the 32 registers of AVX-512.
-            if S::f32s::LEN == LANES {
-                self.filter::<S, 16>(simd, first, out);
-            } else {
-                self.filter::<S, 8>(simd, first, out);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn filter<S: Simd, const SUMS: usize>(&mut self, simd: S, first: usize, out: &mut Batch) {
-        let [starts, steps] = &mut self.sets;
-        for (step, start) in steps.iter_mut().zip(starts.iter()).take(TAPS + 1) {
-            store(
-                (load::<S, S::f32s>(simd, step) - load::<S, S::f32s>(simd, start))
-                    * (SAMPLES_PER_STEP as f32 / HOP as f32),
-                step,
-            );
-        }
-        for part in 0..HOP / SUMS {
-            let mut sums = [S::f32s::splat(simd, 0.0); SUMS];
-            for tap in 0..TAPS + 1 {
-                let step: S::f32s = load(simd, &steps[tap]);
-                let mut weight = step.mul_add(
-                    (part * SUMS / SAMPLES_PER_STEP + 1) as f32,
-                    load::<S, S::f32s>(simd, &starts[tap]),
-                );
-                for n in 0..SUMS {
-                    if n % SAMPLES_PER_STEP == 0 && n > 0 {
-                        weight += step;
-                    }
-                    sums[n] = load::<S, S::f32s>(simd, &self.samples[part * SUMS + tap + n])
-                        .mul_add(weight, sums[n]);
-                }
-            }
-            for n in 0..SUMS {
-                store(sums[n], &mut out.0[part * SUMS + n][first..]);
-            }
-        }
-    }
-}
-
-/// Fills the first lanes of `columns`, each from its own row.
+/// One hop of a signal through moving taps.
 #[inline(always)]
-fn transposed<'a, S: Simd>(simd: S, row: impl Fn(usize) -> &'a [f32], columns: &mut [Reals]) {
+pub(super) fn delay<S: Simd>(simd: S, window: &DelayWindow, taps: &MovingTaps, out: &mut Block) {
     let width = S::f32s::LEN;
-    for square in 0..columns.len() / width {
-        let mut rows = [S::f32s::splat(simd, 0.0); LANES];
-        for lane in 0..width {
-            rows[lane] = load(simd, &row(lane)[square * width..]);
+    let vectors = SUMS.min(HOP / width);
+    // If the compiler knew the number of taps, it would sum one vector after the other, at half the speed.
+    let twins = if width > TWIN { 0 } else { black_box(TAPS + 1 - TWIN).min(TWIN) };
+    let singles = if width > TWIN { black_box(TAPS + 1).min(LANES) } else { TWIN };
+    for first in (0..HOP / (vectors * width)).map(|part| part * vectors * width) {
+        let mut sums = [S::f32s::splat(simd, 0.0); SUMS];
+        // Loading samples that are not aligned takes longer than the sums do, so taps share their loads.
+        for tap in 0..twins {
+            add_taps::<S, 2>(simd, window, taps, [first, tap], &mut sums);
         }
-        let rows = transpose(rows);
-        for n in 0..width {
-            store(rows[n], &mut columns[square * width + n]);
+        for tap in twins..singles {
+            add_taps::<S, 1>(simd, window, taps, [first, tap], &mut sums);
+        }
+        for vector in 0..vectors {
+            store(sums[vector], &mut out[first + vector * width..]);
+        }
+    }
+}
+
+/// Adds what a tap, or a tap and its twin, give to the samples from `first` on.
+#[inline(always)]
+fn add_taps<S: Simd, const COUNT: usize>(
+    simd: S,
+    window: &DelayWindow,
+    taps: &MovingTaps,
+    [first, tap]: [usize; 2],
+    sums: &mut [S::f32s; SUMS],
+) {
+    let width = S::f32s::LEN;
+    let vectors = SUMS.min(HOP / width);
+    let ramp: S::f32s = load(simd, &Block::RAMP[first..]);
+    let mut weights = [ramp; COUNT];
+    let mut steps = weights;
+    for twin in 0..COUNT {
+        let change = S::f32s::splat(simd, taps.change[tap + twin * TWIN]);
+        weights[twin] = change.mul_add(ramp, taps.start[tap + twin * TWIN]);
+        steps[twin] = change * (width as f32 / HOP as f32);
+    }
+    for vector in 0..vectors {
+        for twin in 0..COUNT {
+            let samples: S::f32s = load(simd, &window[first + tap + twin * TWIN + vector * width..]);
+            sums[vector] = samples.mul_add(weights[twin], sums[vector]);
+            weights[twin] += steps[twin];
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Adds the sources into the inputs of the filter bank, with a filter in each lane.
 #![allow(
     clippy::needless_range_loop,
-    clippy::manual_memcpy,
     reason = "loops over indices are unrolled, and keep their vectors in registers"
 )]
 
@@ -9,16 +8,11 @@ use fearless_simd::prelude::*;
 
 use crate::HOP;
 use crate::convolver::Block;
-use crate::simd::{LANES, Reals, load, store, transpose};
+use crate::simd::{LANES, Reals, deinterleave_with, load, store};
 
-/// Gains and delays step once in this many samples. What that adds lies near half the rate; with
+/// Gains step once in this many samples. What that adds lies near half the rate; with
 /// four it would lie in the treble, only 68 dB down.
 pub(super) const SAMPLES_PER_STEP: usize = 2;
-
-/// One hop of sixteen signals: sample, signal.
-#[derive(Clone)]
-#[repr(align(64))]
-pub(super) struct Batch(pub [Reals; HOP]);
 
 /// Sixteen gains at the start of a hop, and what each step adds to them.
 #[derive(Clone, Copy, Default)]
@@ -28,73 +22,51 @@ pub(super) struct GainSteps {
     pub step: Reals,
 }
 
-/// What one ear hears: signals that needed no delay, and the delayed ones, each with its gains.
-pub(super) struct Signals<'a> {
-    pub direct: &'a [(&'a [f32; HOP], &'a GainSteps)],
-    pub batches: &'a [Batch],
-    pub gain_steps: &'a [&'a GainSteps],
-}
+/// One hop of a source as an ear hears it, and its gains.
+pub(super) type Signal<'a> = (&'a [f32; HOP], &'a GainSteps);
+
+/// The samples that are summed at a time, for all sixteen filters.
+const SAMPLES: usize = 4;
 
 /// Fills up to sixteen of the bank's inputs.
 #[inline(always)]
-pub(super) fn mix<S: Simd>(simd: S, signals: &Signals<'_>, bank: &mut [Block]) {
-    for (index, bank) in bank.chunks_mut(S::f32s::LEN).enumerate() {
-        // Sixteen sums need the 32 registers of AVX-512.
-        if S::f32s::LEN == LANES {
-            mix_from::<S, 16>(simd, signals, 0, bank);
-        } else {
-            mix_from::<S, 8>(simd, signals, (index * S::f32s::LEN) % LANES, bank);
-        }
+pub(super) fn mix<S: Simd>(simd: S, signals: &[Signal<'_>], bank: &mut [Block]) {
+    // Sample, filter. Blocks lend it their alignment.
+    let mut mixed = [Block::SILENT; LANES];
+    for start in (0..HOP / SAMPLES).map(|part| part * SAMPLES) {
+        sum_samples(simd, signals, start, bytemuck::cast_mut(&mut mixed));
     }
+    deinterleave_with(simd, bytemuck::cast_slice(&mixed), LANES, bank, 0..HOP);
 }
 
 #[inline(always)]
-fn mix_from<S: Simd, const SUMS: usize>(simd: S, signals: &Signals<'_>, first: usize, bank: &mut [Block]) {
+fn sum_samples<S: Simd>(simd: S, signals: &[Signal<'_>], start: usize, mixed: &mut [Reals; HOP]) {
     let width = S::f32s::LEN;
-    let zero = S::f32s::splat(simd, 0.0);
-    for start in (0..HOP / SUMS).map(|part| part * SUMS) {
-        let mut sums = [zero; SUMS];
-        let steps = (start / SAMPLES_PER_STEP + 1) as f32;
-        for (samples, gains) in signals.direct {
-            let samples = &samples[start..start + SUMS];
-            add(simd, &mut sums, gains, (first, steps), |n| samples[n]);
-        }
-        for (batch, gain_steps) in signals.batches.iter().zip(signals.gain_steps.chunks(LANES)) {
-            let samples = &batch.0[start..start + SUMS];
-            for (signal, gains) in (0..LANES).zip(gain_steps) {
-                add(simd, &mut sums, gains, (first, steps), |n| samples[n][signal]);
-            }
-        }
-        for offset in (0..SUMS / width).map(|square| square * width) {
-            let mut rows = [zero; LANES];
-            for n in 0..width {
-                rows[n] = sums[offset + n];
-            }
-            let rows = transpose(rows);
-            for filter in 0..width {
-                if filter < bank.len() {
-                    store(rows[filter], &mut bank[filter][start + offset..]);
+    // Two vectors of filters share each load of a sample.
+    let vectors = (LANES / width).min(2);
+    let steps = (start / SAMPLES_PER_STEP + 1) as f32;
+    for first in (0..LANES).step_by(vectors * width) {
+        let mut sums = [[S::f32s::splat(simd, 0.0); 2]; SAMPLES];
+        for (samples, gains) in signals {
+            let samples = &samples[start..start + SAMPLES];
+            let mut current = [S::f32s::splat(simd, 0.0); 2];
+            for n in 0..SAMPLES {
+                for vector in 0..vectors {
+                    let lane = first + vector * width;
+                    let step: S::f32s = load(simd, &gains.step[lane..]);
+                    if n == 0 {
+                        current[vector] = step.mul_add(steps, load::<S, S::f32s>(simd, &gains.now[lane..]));
+                    } else if n % SAMPLES_PER_STEP == 0 {
+                        current[vector] += step;
+                    }
+                    sums[n][vector] = current[vector].mul_add(samples[n], sums[n][vector]);
                 }
             }
         }
-    }
-}
-
-/// Adds some samples of one signal, with the gains from lane `first` after a number of steps.
-#[inline(always)]
-fn add<S: Simd, const SUMS: usize>(
-    simd: S,
-    sums: &mut [S::f32s; SUMS],
-    gains: &GainSteps,
-    (first, steps): (usize, f32),
-    sample: impl Fn(usize) -> f32,
-) {
-    let step: S::f32s = load(simd, &gains.step[first..]);
-    let mut current = step.mul_add(steps, load::<S, S::f32s>(simd, &gains.now[first..]));
-    for n in 0..SUMS {
-        if n % SAMPLES_PER_STEP == 0 && n > 0 {
-            current += step;
+        for n in 0..SAMPLES {
+            for vector in 0..vectors {
+                store(sums[n][vector], &mut mixed[start + n][first + vector * width..]);
+            }
         }
-        sums[n] = current.mul_add(sample(n), sums[n]);
     }
 }

@@ -6,8 +6,8 @@ use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
 use super::PannerFilters;
-use super::delay::{Delays, LEAST_DELAY, Sincs};
-use super::mixer::{Batch, GainSteps, Signals, mix};
+use super::delay::{LEAST_DELAY, MovingTaps, Sincs, delay};
+use super::mixer::{GainSteps, mix};
 use super::room::{ARRIVALS, RoomSound, room_tail};
 use super::table::FunctionTable;
 use super::voice::Voice;
@@ -37,9 +37,10 @@ pub(crate) struct PannerStage {
     rate: SampleRate,
     filters: Arc<[Filters<1>]>,
     ears: [(History, PartialSums<1>); 2],
-    /// Scratch: the delay's own, one ear's delayed signals, the inputs of its filters, and both ears' spectra.
-    delays: Box<Delays>,
-    delayed: Vec<Batch>,
+    /// Scratch: the voices that one ear hears delayed, their signals, the inputs of its filters, and
+    /// both ears' spectra.
+    taps: Vec<(usize, MovingTaps)>,
+    delayed: Vec<Block>,
     bank: Vec<Block>,
     sums: [HopSpectrum; 2],
 }
@@ -70,8 +71,8 @@ impl PannerStage {
             filters: Filters::split(kernel, &bank).into(),
             ears: [(); 2]
                 .map(|()| (History::new(kernel, bank.inputs(), bank.taps()), PartialSums::default())),
-            delays: Box::new(Delays::new()),
-            delayed: vec![Batch([[0.0; LANES]; HOP]); VOICES.div_ceil(LANES)],
+            taps: vec![Default::default(); VOICES],
+            delayed: vec![Block::SILENT; VOICES],
             bank: vec![Block::SILENT; bank.inputs()],
             sums: Default::default(),
             table,
@@ -116,51 +117,36 @@ impl PannerStage {
 
     #[inline(always)]
     fn delay_voices<S: Simd>(&mut self, simd: S, ear: usize) {
-        let mut windows = [&[0.0; HOP + LANES]; LANES];
+        // Finding one voice's taps is a long chain of steps. In a loop of their own, many chains run at once.
         let mut count = 0;
-        let mut delayed = self.voices[..self.voices_in_use]
-            .iter()
-            .filter(|voice| voice.is_active())
-            .filter_map(|voice| Some((voice, voice.delays(ear)?)));
-        for batch in &mut self.delayed {
-            for (voice, delays) in delayed.by_ref().take(LANES) {
-                let before;
-                (before, self.delays.taps[count]) = self.sincs.between(delays);
-                windows[count] = voice.window(ear, before);
+        for (index, voice) in self.voices[..self.voices_in_use].iter().enumerate() {
+            if let Some(delays) = voice.delays(ear).filter(|_| voice.is_active()) {
+                self.taps[count] = (index, self.sincs.between(delays));
                 count += 1;
             }
-            self.delays.apply(simd, &windows, std::mem::take(&mut count), batch);
+        }
+        for ((index, taps), out) in self.taps[..count].iter().zip(&mut self.delayed) {
+            delay(simd, self.voices[*index].window(ear, taps.before), taps, out);
         }
     }
 
     #[inline(always)]
     fn fill_bank<S: Simd>(&mut self, simd: S, ear: usize) {
         const NONE: &GainSteps = &GainSteps { now: [0.0; LANES], step: [0.0; LANES] };
-        let mut direct = [(&Block::SILENT.0, NONE); VOICES];
-        let mut gain_steps = [NONE; VOICES];
+        let mut signals = [(&Block::SILENT.0, NONE); VOICES];
         for (group, bank) in self.bank.chunks_mut(LANES).enumerate() {
-            let mut direct_count = 0;
-            let mut delayed = 0;
+            let mut count = 0;
+            let mut delayed = self.delayed.iter();
             for voice in self.voices[..self.voices_in_use].iter().filter(|voice| voice.is_active()) {
+                let samples = match voice.delays(ear) {
+                    Some(_) => delayed.next().map(|block| &block.0),
+                    None => voice.window(ear, LEAST_DELAY).first_chunk(),
+                };
                 let gains = &voice.gain_steps[ear * self.table.groups + group];
-                if voice.delays(ear).is_some() {
-                    gain_steps[delayed] = gains;
-                    delayed += 1;
-                } else {
-                    direct[direct_count] =
-                        (voice.window(ear, LEAST_DELAY).first_chunk().unwrap_or(&Block::SILENT.0), gains);
-                    direct_count += 1;
-                }
+                signals[count] = (samples.unwrap_or(&Block::SILENT.0), gains);
+                count += 1;
             }
-            mix(
-                simd,
-                &Signals {
-                    direct: &direct[..direct_count],
-                    batches: &self.delayed,
-                    gain_steps: &gain_steps[..delayed],
-                },
-                bank,
-            );
+            mix(simd, &signals[..count], bank);
         }
     }
 }

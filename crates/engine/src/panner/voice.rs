@@ -156,7 +156,9 @@ impl Voice {
             self.slots.reset();
         }
         if last != Some(placement) {
-            self.add_target(table, placement);
+            // The slots' order decides how their mean is rounded, so every start takes the same one.
+            let oldest_slot = if last.is_none() { 0 } else { (self.slots.target() + 1) % TARGETS };
+            self.add_target(table, placement, oldest_slot);
         } else if self.slots.is_still() {
             return;
         }
@@ -168,10 +170,9 @@ impl Voice {
         }
     }
 
-    /// Looks a placement up, into the slot of the oldest target.
+    /// Looks a placement up, into a slot.
     #[inline(always)]
-    fn add_target(&mut self, table: &FunctionTable, placement: Placement) {
-        let slot = (self.slots.target() + 1) % TARGETS;
+    fn add_target(&mut self, table: &FunctionTable, placement: Placement, slot: usize) {
         self.slots.set(slot);
         let neighbours = table.grid.around(placement.azimuth, placement.elevation);
         let width = self.gain_targets.len();

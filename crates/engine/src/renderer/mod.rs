@@ -8,7 +8,7 @@ use crate::ambisonics::{DecoderStage, RotationStage};
 use crate::convolver::Block;
 use crate::error::PresetError;
 use crate::fir::check_length;
-use crate::fixed::FixedStage;
+use crate::fixed::{BulkStage, FixedStage};
 use crate::focus::FocusStage;
 use crate::head::{HeadParts, HeadStage, Turning, knots};
 use crate::headphones::HeadphoneStage;
@@ -47,6 +47,15 @@ pub struct Renderer {
 
 /// [`Renderer::new`] on a chosen kernel, for tests and benchmarks.
 pub fn renderer_on(kernel: Kernel, product: &Product, rate: SampleRate) -> Renderer {
+    assemble(kernel, product, rate, true)
+}
+
+/// [`Renderer::new`] for controls that leave focus off. It is made in less time.
+pub fn renderer_without_focus(product: &Product, rate: SampleRate) -> Renderer {
+    assemble(Kernel::best(), product, rate, false)
+}
+
+fn assemble(kernel: Kernel, product: &Product, rate: SampleRate, may_focus: bool) -> Renderer {
     let mut chain = match product {
         Product::Head(filters) => head_chain(filters.parts(), rate, kernel),
         Product::Panner(filters) => match &filters.room {
@@ -61,7 +70,9 @@ pub fn renderer_on(kernel: Kernel, product: &Product, rate: SampleRate) -> Rende
     let mut trims = None;
     if let Product::Head(filters) = product {
         trims = Some(InputTrims::new(product.inputs(), rate));
-        chain = FocusStage::new(filters, rate, kernel).into_iter().fold(chain, Chain::then);
+        if may_focus && let Some(focus) = FocusStage::new(filters, rate, kernel) {
+            chain = chain.then(focus);
+        }
     }
     if let Some(equaliser) = product.headphones() {
         chain = chain.then(HeadphoneStage::new(&equaliser.resampled(rate), kernel));
@@ -81,6 +92,11 @@ fn head_chain(head: &HeadParts, rate: SampleRate, kernel: Kernel) -> Chain {
             Chain::new(FixedStage::new(&basis, kernel)).then(RotationStage::new(*order, rate, kernel))
         }
     }
+}
+
+/// [`Renderer::fixed`] for files: it is faster and later, and its hops cost unequally.
+pub fn bulk_renderer(kernel: Kernel, matrix: &FirMatrix) -> Renderer {
+    Renderer::of_chain(Chain::new(BulkStage::new(matrix, kernel)), kernel)
 }
 
 /// Plays the first set of filters that may be seconds long.

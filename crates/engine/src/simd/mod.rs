@@ -6,14 +6,19 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod frames;
 mod kernel;
 mod lanes;
+mod packed;
 mod product;
 mod vectors;
 
+pub use frames::deinterleave;
+pub(crate) use frames::deinterleave_with;
 pub use kernel::{Kernel, vectorised};
 pub(crate) use lanes::keep_loop_scalar;
 pub(crate) use lanes::prefetch;
 pub use lanes::{LANES, Lanes, Reals, per_lane};
+pub use packed::decode_24_bits;
 pub use product::multiply;
 pub(crate) use vectors::{ComplexVector, Vector, load, store, transpose};

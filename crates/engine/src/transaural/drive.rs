@@ -52,7 +52,17 @@ pub(super) struct DriveSolver {
 
 impl DriveSolver {
     pub fn new(filters: &TransauralFilters, rate: SampleRate, kernel: Kernel) -> Self {
-        let tuning = filters.parts().tuning;
+        Self::with_tuning(filters, filters.parts().tuning, rate, kernel)
+    }
+
+    /// The same with the middle half of the taps.
+    pub fn short(filters: &TransauralFilters, rate: SampleRate, kernel: Kernel) -> Self {
+        let whole = filters.parts().tuning;
+        let tuning = Tuning { taps: whole.taps / 2, delay: whole.delay.div_ceil(2), ..whole };
+        Self::with_tuning(filters, tuning, rate, kernel)
+    }
+
+    fn with_tuning(filters: &TransauralFilters, tuning: Tuning, rate: SampleRate, kernel: Kernel) -> Self {
         let plant = Plant::new(filters, rate, kernel, [tuning.taps, tuning.delay]);
         let bound = 10f32.powf(tuning.max_gain_db as f32 / 10.0) / plant.transform.overshoot().powi(2);
         let transform = &plant.transform;

@@ -8,6 +8,7 @@ mod ears;
 mod listen;
 mod pace;
 mod plant;
+mod short;
 mod solver;
 mod stage;
 mod transform;
@@ -147,10 +148,11 @@ impl TransauralFilters {
     ) -> (impl Stage + Clone + use<>, CheckStage) {
         let drive = DriveSolver::new(self, rate, kernel);
         let check = CheckStage::new(drive.trims(), rate);
-        (SolvingStage::new(drive, rate, kernel), check)
+        let short = short::solver(self, &drive, rate, kernel);
+        (SolvingStage::new(drive, short, rate, kernel), check)
     }
 
     pub(crate) fn listening_stage(&self, rate: SampleRate, kernel: Kernel) -> impl Stage + Clone + use<> {
-        SolvingStage::new(PlantSolver::new(self, rate, kernel), rate, kernel)
+        SolvingStage::new(PlantSolver::new(self, rate, kernel), None, rate, kernel)
     }
 }

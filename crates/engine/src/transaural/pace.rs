@@ -17,6 +17,11 @@ const DUE: f64 = 4e-5;
 const JITTER: f64 = 0.002;
 /// In metres: a turn counts as the way that a point this far from the head's centre goes.
 const TURNING_RADIUS: f64 = 0.15;
+/// In metres a second. From this speed on, the way that the head goes while one set of filters plays
+/// spoils the cancellation more than halving their length does.
+const FAST: f64 = 0.1;
+/// In seconds: short filters are kept this long, which bridges the gaps between a slow tracker's poses.
+const SHORT_KEPT: f64 = 0.1;
 
 #[derive(Clone)]
 pub(super) struct Pace {
@@ -26,6 +31,12 @@ pub(super) struct Pace {
     pub is_heavy: bool,
     /// In so many groups the outputs fade, one after the other.
     pub groups: usize,
+    /// Whether the filters that were last begun are the short ones.
+    pub is_short: bool,
+    has_short_filters: bool,
+    /// The seconds since they were begun, and whether the head has been fast over that time.
+    age: f64,
+    is_fast: bool,
     hop_seconds: f64,
     /// What counts towards [`DUE`].
     strayed: f64,
@@ -35,13 +46,17 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    pub fn new(shape: &Shape, rate: SampleRate) -> Self {
+    pub fn new(shape: &Shape, rate: SampleRate, has_short_filters: bool) -> Self {
         let seconds = (shape.outputs * shape.taps().next_power_of_two()) as f64 / SOLVED_TAPS;
         let products = (shape.inputs * shape.outputs * shape.taps()) as f64 * rate.hertz();
         Self {
             solving_hops: rate.samples(seconds.max(SOLVING)).div_ceil(HOP),
             is_heavy: seconds > SOLVING,
             groups: ((products / FADED_PRODUCTS).ceil() as usize).clamp(1, shape.outputs.div_ceil(2)),
+            is_short: false,
+            has_short_filters,
+            age: 0.0,
+            is_fast: false,
             hop_seconds: HOP as f64 / rate.hertz(),
             strayed: 0.0,
             last: Target::default(),
@@ -56,19 +71,31 @@ impl Pace {
         } else {
             0
         };
+        self.age += self.hop_seconds;
+        self.is_fast = false;
+        let is_outworn = self.is_short && self.age > SHORT_KEPT;
         if target == solved {
-            return false;
+            return is_outworn;
         }
         let turn = target.pose.rotation().angle_between(solved.pose.rotation());
         let distance = target.pose.position.distance(solved.pose.position) + TURNING_RADIUS * turn;
-        self.strayed += (distance - JITTER).max(0.0) * self.hop_seconds;
         // A head that has come to rest gets its exact filters, however little it has moved.
         let is_resting = self.held as f64 * self.hop_seconds > 2.0 * SOLVING;
-        is_resting || self.strayed >= DUE || Target { pose: solved.pose, ..*target } != *solved
+        self.is_fast = !is_resting && distance >= FAST * self.age;
+        self.strayed += (distance - JITTER).max(0.0) * self.hop_seconds;
+        is_resting || is_outworn || self.strayed >= DUE || Target { pose: solved.pose, ..*target } != *solved
     }
 
     /// For when a target has been taken up.
     pub fn restart(&mut self) {
         self.strayed = 0.0;
+        self.age = 0.0;
+        self.is_short = self.is_fast && self.has_short_filters;
+    }
+
+    /// Forgets how the head has moved.
+    pub fn reset(&mut self) {
+        self.is_fast = false;
+        self.held = 0;
     }
 }

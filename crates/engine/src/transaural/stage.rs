@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::pace::Pace;
 use super::solver::{FilterSolver, Target};
-use crate::convolver::{Block, FilterLoader, Filters, History, HopSpectrum, PartialSums};
+use crate::convolver::{Block, StaggeredConvolver, StaggeredFilters};
 use crate::simd::Kernel;
 use crate::smoothing::{Smoother, fade_in};
 use crate::stage::{Shape, Stage};
@@ -18,7 +18,7 @@ use crate::{Controls, HOP, SampleRate};
 const FADING: f64 = 0.008;
 
 /// The filters to all outputs, in pairs.
-type FilterSet = Vec<(Filters<2>, PartialSums<2>)>;
+type FilterSet = Vec<StaggeredFilters>;
 
 /// What is going on.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,11 +35,13 @@ enum Phase {
 #[derive(Clone)]
 pub(super) struct SolvingStage<S> {
     solver: S,
+    /// It makes shorter filters, which serve a listener who moves fast.
+    short_solver: Option<S>,
     pace: Pace,
-    history: History,
-    loader: FilterLoader,
+    convolver: StaggeredConvolver,
     sets: [FilterSet; 2],
-    /// The index of the newest whole set, and what it is for. The other fades out or is being solved.
+    /// The index of the newest whole set, and what it is for unless it is short. The other fades out
+    /// or is being solved.
     newest: usize,
     solved: Option<Target>,
     /// What solving was last begun for.
@@ -48,41 +50,41 @@ pub(super) struct SolvingStage<S> {
     /// Whether the group that fades has the new filters, sample by sample.
     fade: Smoother<bool>,
     /// Scratch.
-    sums: [HopSpectrum; 2],
     old_outputs: [Block; 2],
 }
 
 impl<S: FilterSolver> SolvingStage<S> {
-    pub fn new(solver: S, rate: SampleRate, kernel: Kernel) -> Self {
+    pub fn new(solver: S, short_solver: Option<S>, rate: SampleRate, kernel: Kernel) -> Self {
         let shape = solver.shape();
         let pairs = shape.outputs.div_ceil(2);
-        let silent_set = vec![(Filters::silent(shape.inputs, shape.taps()), PartialSums::default()); pairs];
+        let convolver = StaggeredConvolver::new(kernel, shape.inputs, pairs, shape.taps());
+        let silent_set: FilterSet = (0..pairs).map(|pair| convolver.silent_filters(pair)).collect();
         let fade = rate.samples(FADING).next_multiple_of(HOP);
         Self {
             solver,
-            pace: Pace::new(&shape, rate),
-            history: History::new(kernel, shape.inputs, shape.taps()),
-            loader: FilterLoader::new(kernel, shape.inputs, shape.taps()),
+            pace: Pace::new(&shape, rate, short_solver.is_some()),
+            short_solver,
+            convolver,
             sets: [silent_set.clone(), silent_set],
             newest: 0,
             solved: None,
             target: Target::default(),
             phase: Phase::Fresh,
             fade: Smoother::new(fade, |sample| fade_in(sample as f64 / fade as f64)),
-            sums: Default::default(),
             old_outputs: [Block::SILENT; 2],
         }
     }
 
     fn begin_solving(&mut self, target: Target) {
-        self.solver.begin(target);
-        self.target = target;
         self.pace.restart();
+        self.short_solver.as_mut().filter(|_| self.pace.is_short).unwrap_or(&mut self.solver).begin(target);
+        self.target = target;
         self.phase = Phase::Solving(0);
     }
 
     /// After a reset the filters hold at once, unless that would make a live sound drop out.
     fn start(&mut self, target: Target, is_live: bool) {
+        self.pace.reset();
         self.begin_solving(target);
         if self.solved != Some(target) {
             if is_live && self.pace.is_heavy {
@@ -96,16 +98,17 @@ impl<S: FilterSolver> SolvingStage<S> {
     fn solve(&mut self, steps: Range<usize>) {
         let spare = 1 - self.newest;
         let is_last = steps.end == self.solver.steps();
+        let latency = self.solver.shape().latency;
+        let solver = self.short_solver.as_mut().filter(|_| self.pace.is_short).unwrap_or(&mut self.solver);
+        let delay = latency - solver.shape().latency;
         for step in steps {
-            if let Some((output, taps)) = self.solver.step(step) {
-                let (filters, partial_sums) = &mut self.sets[spare][output / 2];
-                self.loader.load(filters, output % 2, taps);
-                partial_sums.invalidate();
+            if let Some((output, taps)) = solver.step(step) {
+                self.convolver.load(&mut self.sets[spare][output / 2], output % 2, taps, delay);
             }
         }
         if is_last {
             self.newest = spare;
-            self.solved = Some(self.target);
+            self.solved = (!self.pace.is_short).then_some(self.target);
         }
     }
 
@@ -137,18 +140,14 @@ impl<S: FilterSolver> SolvingStage<S> {
         let fading = if let Phase::Fading(group) = self.phase { group } else { self.pace.groups };
         let pairs = self.sets[0].len();
         for (pair, outputs) in outputs.chunks_mut(2).enumerate() {
-            let mut convolve = |set: usize, outputs: &mut [Block]| {
-                let (filters, partial_sums) = &mut self.sets[set][pair];
-                self.history.filter(filters, partial_sums, &mut self.sums);
-                self.history.finish(&self.sums, outputs);
-            };
             let group = pair * self.pace.groups / pairs;
-            convolve(if group <= fading { self.newest } else { 1 - self.newest }, outputs);
+            let set = if group <= fading { self.newest } else { 1 - self.newest };
+            self.convolver.play(&mut self.sets[set][pair], outputs);
             let Some(shares) = self.fade.coming_shares().first_chunk::<HOP>().filter(|_| group == fading)
             else {
                 continue;
             };
-            convolve(1 - self.newest, &mut self.old_outputs);
+            self.convolver.play(&mut self.sets[1 - self.newest][pair], &mut self.old_outputs);
             for (output, old) in outputs.iter_mut().zip(&self.old_outputs) {
                 for n in 0..HOP {
                     output[n] += (1.0 - shares[n]) * (old[n] - output[n]);
@@ -173,7 +172,7 @@ impl<S: FilterSolver> Stage for SolvingStage<S> {
     }
 
     fn reset(&mut self) {
-        self.history.reset();
+        self.convolver.reset();
         self.phase = Phase::Fresh;
     }
 
@@ -185,8 +184,8 @@ impl<S: FilterSolver> Stage for SolvingStage<S> {
         if self.pace.is_due(&target, &self.target) && self.phase == Phase::Idle {
             self.begin_solving(target);
         }
-        self.history.push(inputs);
-        self.history.kernel().run(
+        self.convolver.push(inputs);
+        self.convolver.kernel().run(
             #[inline(always)]
             || self.play(outputs),
         );

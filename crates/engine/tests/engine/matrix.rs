@@ -1,5 +1,6 @@
 //! Fixed matrices: the convolver itself, and resampling.
 
+use pinna_engine::internal::{Kernel, bulk_renderer};
 use pinna_engine::{Controls, FirMatrix, Renderer, SampleRate};
 use proptest::prelude::*;
 
@@ -19,6 +20,24 @@ proptest! {
         let got = play(&mut Renderer::fixed(&matrix), &input, &[100], |_| Controls::default());
         let filters: Vec<f64> = matrix.samples().iter().copied().map(f64::from).collect();
         prop_assert!(error_db(&got, &convolve(&filters, outputs, &input)) < -100.0);
+    }
+
+    #[test]
+    fn so_does_the_renderer_for_files_but_later(inputs in 1..6usize, outputs in 1..6usize, taps in 1..1700usize) {
+        let matrix = matrix(inputs, outputs, taps);
+        let input = noise(1, inputs, 3000);
+        let filters: Vec<f64> = matrix.samples().iter().copied().map(f64::from).collect();
+        let wanted = convolve(&filters, outputs, &input);
+        for kernel in Kernel::available() {
+            let mut renderer = bulk_renderer(kernel, &matrix);
+            let late = renderer.latency() - Renderer::fixed(&matrix).latency();
+            let got = play(&mut renderer, &input, &[100], |_| Controls::default());
+            let shifted: Vec<Vec<f32>> = got.iter().map(|channel| channel[late..].to_vec()).collect();
+            let start: Vec<Vec<f64>> = wanted.iter().map(|channel| channel[..3000 - late].to_vec()).collect();
+            prop_assert!(error_db(&shifted, &start) < -100.0);
+            renderer.reset();
+            prop_assert!(play(&mut renderer, &input, &[64], |_| Controls::default()) == got);
+        }
     }
 }
 

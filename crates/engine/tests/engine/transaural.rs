@@ -56,12 +56,12 @@ fn every_kernel_equals_direct_convolution_with_the_solved_filters_from_the_first
 
 #[test]
 fn block_sizes_do_not_change_a_bit_and_a_listener_at_rest_leaves_no_trace_of_the_walk() {
-    let input = noise(1, 2, 9000);
+    let input = noise(1, 2, 14_000);
     let walk = |n: usize| at((n / 960).min(3) as f64 / 10.0, 0.0);
     let [small, large] = [&[1, 5, 58][..], &[960]].map(|sizes| play(&mut renderer(), &input, sizes, walk));
     assert!(small == large);
     let still = play(&mut renderer(), &input, &[64], |_| at(0.3, 0.0));
-    assert!(small[0][7000..] == still[0][7000..] && small[0][1000] != still[0][1000]);
+    assert!(small[0][12_000..] == still[0][12_000..] && small[0][1000] != still[0][1000]);
 }
 
 #[test]
@@ -145,6 +145,39 @@ fn a_jittering_head_gets_new_filters_seldom_and_exact_ones_at_rest() {
     assert!(jittered[0][56_000..] == still[0][56_000..]);
 }
 
+#[test]
+fn a_fast_listener_gets_the_middle_half_of_the_filters_if_that_is_close_to_the_whole() {
+    let feed = |taps: usize, speed: f64| {
+        let mut parts = filters(Canceller::Inverse).parts().clone();
+        parts.tuning.taps = taps;
+        parts.tuning.delay = taps / 2;
+        let mut renderer =
+            Renderer::new(&Product::Transaural(TransauralFilters::from_parts(parts).unwrap()), RATE);
+        let mut click = vec![0.0; 14_400];
+        click[9600] = 1.0;
+        // Every walk passes the origin as the click comes out.
+        let passing = (9600 + renderer.latency() - renderer.control_lag()) as f64;
+        let walk = |n: usize| at(speed * (n as f64 - passing) / RATE.hertz(), 0.0);
+        play(&mut renderer, &[click], &[64], walk)[0][9600 + HOP..][..taps].to_vec()
+    };
+    // Whether the first and the last eighth hold more than rounding errors.
+    let has_ends = |taps: &[f32]| {
+        let eighth = taps.len() / 8;
+        taps[..eighth].iter().chain(&taps[7 * eighth..]).any(|tap| tap.abs() > 1e-7)
+    };
+    assert!(has_ends(&feed(4096, 0.0)) && has_ends(&feed(4096, 0.05)));
+    let fast = feed(4096, 0.15);
+    assert!(!has_ends(&fast));
+    let still = feed(4096, 0.0);
+    for hertz in [400.0, 1000.0, 2500.0] {
+        let [got, wanted] = [&fast, &still].map(|taps| response(taps, hertz / RATE.hertz(), 0));
+        let error = (got.0 - wanted.0).hypot(got.1 - wanted.1) / wanted.0.hypot(wanted.1);
+        assert!(error < 0.05, "{hertz} Hz: {error}");
+    }
+    // Half of so few taps would lose the bass.
+    assert!(has_ends(&feed(512, 0.15)));
+}
+
 /// So long that solving takes more hops than usual, and that the outputs fade in groups.
 fn heavy() -> Renderer {
     let mut parts = filters(Canceller::Inverse).parts().clone();
@@ -158,11 +191,11 @@ fn heavy() -> Renderer {
 #[test]
 fn a_heavy_preset_follows_more_slowly_and_when_live_is_never_solved_at_once() {
     assert!(heavy().control_lag() > renderer().control_lag());
-    let input = [tone(1000.0, 12_000)];
+    let input = [tone(1000.0, 16_000)];
     let still = play(&mut heavy(), &input, &[64], |_| at(0.3, 0.0));
     let jumped = play(&mut heavy(), &input, &[64], |n| at(if n < 3000 { 0.0 } else { 0.3 }, 0.0));
     for feed in [0, 15] {
-        assert!(jumped[feed][6000..] == still[feed][6000..] && jumped[feed][4000] != still[feed][4000]);
+        assert!(jumped[feed][12_000..] == still[feed][12_000..] && jumped[feed][4000] != still[feed][4000]);
         assert!(splatter_db(&jumped[feed][2500..]) < -40.0);
     }
 

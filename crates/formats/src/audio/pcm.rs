@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 
+use pinna_engine::internal::{LANES, decode_24_bits, deinterleave, vectorised};
 use pinna_engine::{Invalid, SampleRate};
 
 use super::alignment::{Alignment, alignment};
@@ -12,7 +13,7 @@ use super::roles::Role;
 use super::stream::{SoundFacts, Stamp, Stream};
 use crate::error::require;
 
-/// Frames that are spread over the channels at a time, so that their bytes stay in the first-level cache.
+/// Frames that are spread over the channels at a time, so that they stay in the first-level cache.
 const TILE: usize = 64;
 /// Some recorders fill a file up with zeros to the end of a block on the disk.
 const MOST_PADDING: u64 = 65_536;
@@ -88,9 +89,11 @@ pub(super) fn stated_size(
 pub(super) struct Pcm {
     file: File,
     header: PcmHeader,
-    /// The bits above a little-endian integer, in the four bytes that are read for it.
+    /// The bits above a little-endian integer, once it is widened to four bytes.
     spare_bits: usize,
+    /// Scratch: a block as it is stored, and the values of a part of it.
     bytes: Vec<u8>,
+    tile: Vec<f32>,
 }
 
 impl Pcm {
@@ -131,59 +134,80 @@ impl Pcm {
             is_finished: header.size.is_some(),
             stamp: header.stamp.clone(),
         };
-        Ok((facts, Self { file, header, spare_bits: 32 - bits, bytes: Vec::new() }))
+        Ok((facts, Self { file, header, spare_bits: 32 - bits, bytes: Vec::new(), tile: Vec::new() }))
     }
 
-    /// `decode` gets `WIDTH` bytes, of which the first are the sample's.
-    fn spread<const WIDTH: usize>(
-        &self,
+    /// `decode` turns one sample's bytes into its value.
+    fn spread<const BYTES: usize>(
+        &mut self,
         buffers: &mut [Vec<f32>],
-        frames: usize,
-        decode: impl Fn([u8; WIDTH]) -> f32,
+        decode: impl Fn([u8; BYTES]) -> f32 + Copy,
     ) {
-        let sample_bytes = self.header.encoding.bytes();
-        let frame_bytes = self.header.channels * self.header.encoding.bytes();
-        for first in (0..frames).step_by(TILE) {
-            for (channel, buffer) in buffers.iter_mut().enumerate() {
-                let mut place = first * frame_bytes + channel * sample_bytes;
-                for sample in &mut buffer[first..frames.min(first + TILE)] {
-                    *sample = self.bytes[place..].first_chunk().map_or(0.0, |bytes| decode(*bytes));
-                    place += frame_bytes;
-                }
-            }
+        self.spread_tiles(buffers, |stored, tile| {
+            vectorised(
+                #[inline(always)]
+                || decode_all(stored, tile, decode),
+            );
+        });
+    }
+
+    /// `decode` turns the samples of some frames into their values.
+    fn spread_tiles<const BYTES: usize>(
+        &mut self,
+        buffers: &mut [Vec<f32>],
+        decode: impl Fn(&[[u8; BYTES]], &mut [f32]),
+    ) {
+        let channels = self.header.channels;
+        for (tile, stored) in self.bytes.as_chunks().0.chunks(TILE * channels).enumerate() {
+            decode(stored, &mut self.tile);
+            let first = tile * TILE;
+            deinterleave(&self.tile, channels, buffers, first..first + stored.len() / channels);
         }
+    }
+
+    fn spread_integers<const BYTES: usize>(&mut self, buffers: &mut [Vec<f32>]) {
+        let full_scale = |value: i32| value as f32 / 2_147_483_648.0;
+        let word = |bytes: [u8; BYTES]| std::array::from_fn(|place| bytes.get(place).copied().unwrap_or(0));
+        let spare = self.spare_bits;
+        if self.header.is_big_endian {
+            self.spread(buffers, |bytes| full_scale(i32::from_be_bytes(word(bytes))));
+        } else {
+            self.spread(buffers, move |bytes| full_scale(i32::from_le_bytes(word(bytes)) << spare));
+        }
+    }
+}
+
+#[inline(always)]
+fn decode_all<const BYTES: usize>(
+    stored: &[[u8; BYTES]],
+    samples: &mut [f32],
+    decode: impl Fn([u8; BYTES]) -> f32,
+) {
+    for (sample, bytes) in samples.iter_mut().zip(stored) {
+        *sample = decode(*bytes);
     }
 }
 
 impl Stream for Pcm {
     fn read(&mut self, buffers: &mut [Vec<f32>], frames: usize) -> Result<(), Invalid> {
         let PcmHeader { channels, encoding, is_big_endian, .. } = self.header;
-        let size = frames * channels * encoding.bytes();
-        // Every integer is read as four bytes, so the last needs some to spare.
-        self.bytes.resize(size + 3, 0);
+        self.bytes.resize(frames * channels * encoding.bytes(), 0);
         let failed =
             |error| Invalid(format!("It cannot be read to its end ({error}). Check the disk that holds it."));
-        self.file.read_exact(&mut self.bytes[..size]).map_err(failed)?;
-        let full_scale = |value: i32| value as f32 / 2_147_483_648.0;
-        let spare = self.spare_bits;
+        self.file.read_exact(&mut self.bytes).map_err(failed)?;
+        self.tile.resize(TILE * channels + LANES, 0.0);
         match (encoding, is_big_endian) {
-            (Encoding::Unsigned, _) => {
-                self.spread(buffers, frames, |[byte]| (f32::from(byte) - 128.0) / 128.0)
+            (Encoding::Unsigned, _) => self.spread(buffers, |[byte]| (f32::from(byte) - 128.0) / 128.0),
+            (Encoding::Signed(1), _) => self.spread_integers::<1>(buffers),
+            (Encoding::Signed(2), _) => self.spread_integers::<2>(buffers),
+            (Encoding::Signed(3), _) => {
+                self.spread_tiles(buffers, |stored, tile| decode_24_bits(stored, is_big_endian, tile))
             }
-            (Encoding::Signed(_), false) => {
-                self.spread(buffers, frames, |bytes| full_scale(i32::from_le_bytes(bytes) << spare))
-            }
-            (Encoding::Signed(_), true) => {
-                self.spread(buffers, frames, |bytes| full_scale(i32::from_be_bytes(bytes) >> spare << spare))
-            }
-            (Encoding::Float(4), false) => self.spread(buffers, frames, f32::from_le_bytes),
-            (Encoding::Float(4), true) => self.spread(buffers, frames, f32::from_be_bytes),
-            (Encoding::Float(_), false) => {
-                self.spread(buffers, frames, |bytes| f64::from_le_bytes(bytes) as f32)
-            }
-            (Encoding::Float(_), true) => {
-                self.spread(buffers, frames, |bytes| f64::from_be_bytes(bytes) as f32)
-            }
+            (Encoding::Signed(_), _) => self.spread_integers::<4>(buffers),
+            (Encoding::Float(4), false) => self.spread(buffers, f32::from_le_bytes),
+            (Encoding::Float(4), true) => self.spread(buffers, f32::from_be_bytes),
+            (Encoding::Float(_), false) => self.spread(buffers, |bytes| f64::from_le_bytes(bytes) as f32),
+            (Encoding::Float(_), true) => self.spread(buffers, |bytes| f64::from_be_bytes(bytes) as f32),
         }
         Ok(())
     }

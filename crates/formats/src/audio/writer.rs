@@ -1,6 +1,5 @@
 //! Writes a WAV file in blocks.
 
-use std::io::{Seek, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -136,13 +135,13 @@ impl AudioWriter {
     /// Completes the header and gives the file its name.
     pub fn finish(mut self) -> Result<()> {
         self.append(&[0][..(self.format.data_bytes(self.frames) % 2) as usize])?;
-        self.file.file().rewind().map_err(|error| Error::writing(&self.path, &error))?;
+        self.file.rewind().map_err(|error| Error::writing(&self.path, &error))?;
         self.append(&self.format.header(self.frames))?;
         self.file.commit()
     }
 
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        self.file.file().write_all(bytes).map_err(|error| Error::writing(&self.path, &error))
+        self.file.append(bytes).map_err(|error| Error::writing(&self.path, &error))
     }
 }
 
