@@ -86,15 +86,15 @@ fn test() -> Result<()> {
         let arguments = [format!("tests/python/{folder}"), format!("--host={host}")];
         run(python.module("pytest").args(arguments).env("CARGO_TARGET_DIR", target()))?;
     }
-    run(python.module("pytest").arg("tests/python/daws").env("CARGO_TARGET_DIR", target()))?;
-    // The build that users get has no guard, and must compile too.
-    bundle()
+    run(python.module("pytest").arg("tests/python/daws").env("CARGO_TARGET_DIR", target()))
 }
 
 fn lint() -> Result<()> {
     tools::debian_packages(tools::LIVE_PACKAGES)?;
     run(&mut cargo(["fmt", "--all", "--check"]))?;
     run(&mut cargo(["clippy", "--workspace", "--all-targets", "--locked", "--", "--deny", "warnings"]))?;
+    // Tests switch the engine's heap guard on. Users get the engine without it, and all else the same.
+    run(&mut cargo(["clippy", "--package", "pinna-engine", "--locked", "--", "--deny", "warnings"]))?;
     let python = tools::Python::set_up()?;
     run(python.module("ruff").arg("check"))?;
     run(python.module("ruff").args(["format", "--check"]))?;
