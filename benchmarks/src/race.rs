@@ -10,7 +10,7 @@ use crate::contender::{BLOCKS, Contender, RATE, Samples};
 use crate::zita::Zita;
 
 /// Contenders take turns, so that a disturbance of the machine hits all alike.
-const ROUNDS: usize = 15;
+pub const ROUNDS: usize = 15;
 
 pub struct Entry<'a> {
     pub name: String,

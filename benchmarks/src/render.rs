@@ -10,6 +10,7 @@ use pinna_formats::internal::audio::{AudioReader, AudioWriter, Depth};
 use pinna_formats::preset;
 
 use crate::contender::RATE;
+use crate::race::ROUNDS;
 use crate::{built, finish, timed};
 
 const SECONDS: usize = 60;
@@ -37,13 +38,20 @@ pub fn run() -> Result<()> {
     write(&folder.join("short.wav"), Depth::Bits24, &second, SECONDS)?;
     write(&folder.join("long.wav"), Depth::Bits24, &second, 10 * SECONDS)?;
 
-    let (short, memory) = pinna(folder, "short.wav")?;
     let mut peers = Vec::new();
     for partition in [256, 512, 1024, 2048, 4096, 8192] {
         peers.push((timed(3, || afir(folder, partition))?, partition));
     }
+    let (_, partition) = peers.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    // The machine's speed drifts, so the two take turns, and the round with the median ratio counts.
+    let mut rounds = Vec::new();
+    for _ in 0..ROUNDS {
+        let (short, memory) = pinna(folder, "short.wav")?;
+        rounds.push((timed(1, || afir(folder, partition))?, short, memory));
+    }
+    rounds.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    let (peer, short, memory) = rounds[ROUNDS / 2];
     check_same(folder, head.basis().delay())?;
-    let (peer, partition) = peers.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
     let (long, long_memory) = pinna(folder, "long.wav")?;
     let reading = timed(5, || {
         let mut file = std::fs::File::open(folder.join("short.wav"))?;
