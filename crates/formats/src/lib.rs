@@ -50,7 +50,7 @@ pub mod internal {
     /// Sound files, streamed.
     pub mod audio {
         pub use crate::audio::{
-            AudioReader, AudioWriter, Depth, Role, Stamp, are_numbered, in_order, sound_files,
+            AudioReader, AudioWriter, Depth, Role, Stamp, are_numbered, in_order, is_mono, sound_files,
             without_safety_tracks,
         };
     }

@@ -56,6 +56,17 @@ def test_a_cut_mp3_file_is_refused(pinna):
     assert code == 1 and "cut short" in said
 
 
+def test_a_cut_mp3_file_fails_its_whole_recording_in_a_batch(pinna):
+    take = pinna.folder / "cut-take"
+    take.mkdir()
+    soundfile.write(take / "1.mp3", noise(1, 99000).T, 44100)
+    content = (take / "1.mp3").read_bytes()
+    (take / "2.mp3").write_bytes(content[: len(content) // 2])
+    code, said = pinna.attempt("render", "cut-take", "--preset=kemar-16", "-o", "cut-takes/")
+    assert code == 1 and "2.mp3" in said and "cut short" in said
+    assert not list((pinna.folder / "cut-takes").iterdir())
+
+
 @pytest.mark.parametrize("store", [lambda low: low, lambda low: low & 0xFFFFFF, lambda low: low << 8])
 def test_24_bits_are_found_at_either_end_of_a_word(pinna, store):
     low = np.r_[np.zeros(500), np.round(9 * noise(1, 2000)[0] * 2**23)].astype("<i4")

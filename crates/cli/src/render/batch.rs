@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::{Result, anyhow, ensure};
-use pinna_formats::internal::audio::{AudioReader, sound_files};
+use pinna_formats::internal::audio::{is_mono, sound_files};
 use rayon::prelude::*;
 
 use super::RenderCommand;
@@ -79,10 +79,7 @@ fn find(input: &Path, takes_several_channels: bool) -> Vec<BatchEntry> {
     } else {
         vec![input.to_owned()]
     };
-    let mono = files
-        .iter()
-        .filter(|file| AudioReader::open(file).is_ok_and(|reader| reader.channels() == 1))
-        .count();
+    let mono = files.iter().filter(|file| is_mono(file)).count();
     if files.is_empty() || (takes_several_channels && mono > 1 && 2 * mono > files.len()) {
         return vec![(files, input.to_owned())];
     }

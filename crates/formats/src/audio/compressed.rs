@@ -56,6 +56,11 @@ impl Compressed {
         })
     }
 
+    /// Reads only the header, so the length may be wrong.
+    pub fn glance(file: &File) -> Result<(SoundFacts, Self), Invalid> {
+        guarded(|| Self::start(file))
+    }
+
     fn start(mut file: &File) -> Result<(SoundFacts, Self), Invalid> {
         let source = MediaSourceStream::new(
             Box::new(file.rewind().and_then(|()| file.try_clone()).map_err(damaged)?),

@@ -23,7 +23,7 @@ use std::path::Path;
 use pinna_engine::SampleRate;
 
 pub use files::{are_numbered, in_order, is_sound_file, sound_files, without_safety_tracks};
-pub use reader::AudioReader;
+pub use reader::{AudioReader, is_mono};
 pub use roles::Role;
 pub use stream::Stamp;
 pub use writer::{AudioWriter, Depth};

@@ -26,8 +26,8 @@ impl OpenFile {
         if path.is_dir() {
             return Err(Error::reading(path, &std::io::ErrorKind::IsADirectory.into()));
         }
-        let (mut facts, stream) =
-            recognise(File::open(path).map_err(|error| Error::reading(path, &error))?).in_file(path)?;
+        let file = File::open(path).map_err(|error| Error::reading(path, &error))?;
+        let (mut facts, stream) = recognise(file, Compressed::open).in_file(path)?;
         let is_stated =
             |roles: &Vec<Role>| matches!(roles.first(), Some(Role::Harmonic(..) | Role::Reduced(_)));
         for (ending, convention) in
@@ -42,8 +42,17 @@ impl OpenFile {
     }
 }
 
+/// Whether a file's header gives it one channel. Unlike opening it, this never decodes the whole sound.
+pub fn is_mono(path: &Path) -> bool {
+    let found = File::open(path).ok().and_then(|file| recognise(file, Compressed::glance).ok());
+    found.is_some_and(|(facts, _)| facts.channels == 1)
+}
+
 /// Goes by the content, not by the name.
-fn recognise(mut file: File) -> std::result::Result<(SoundFacts, Box<dyn Stream>), Invalid> {
+fn recognise(
+    mut file: File,
+    open_compressed: fn(&File) -> std::result::Result<(SoundFacts, Compressed), Invalid>,
+) -> std::result::Result<(SoundFacts, Box<dyn Stream>), Invalid> {
     let start: [u8; 12] = read_at(&mut file, 0).unwrap_or_default();
     let header = match (&start[..4], &start[8..]) {
         (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wave::read_header(&mut file, wave::RIFF),
@@ -52,7 +61,7 @@ fn recognise(mut file: File) -> std::result::Result<(SoundFacts, Box<dyn Stream>
         (b"caff", _) => caf::read_header(&mut file),
         // An MP3 file starts with a tag, or with a frame's eleven ones.
         (b"fLaC" | b"OggS" | [b'I', b'D', b'3', _] | [0xff, 0xe0..=0xff, ..], _) => {
-            return Compressed::open(&file).map(|(facts, stream)| (facts, Box::new(stream) as _));
+            return open_compressed(&file).map(|(facts, stream)| (facts, Box::new(stream) as _));
         }
         _ => {
             Err(Invalid("This is not a WAV, AIFF, CAF, FLAC, Ogg or MP3 file. Convert it to WAV.".to_owned()))
