@@ -71,7 +71,7 @@ pub mod internal {
     pub use crate::measures::{CueErrors, Ears, time_difference};
     pub use crate::room::{array_in_room, loudspeakers_in_room};
     pub use crate::simulate::encoding_gains;
-    pub use crate::spectrum::{Bins, Spectrum};
+    pub use crate::spectrum::{Bins, Spectrum, widen};
     pub use crate::transaural::{Listening, mistracked_pose};
     pub use pinna_engine::internal::{acn, spherical_harmonic};
 

@@ -106,7 +106,8 @@ pub(crate) fn narrow(value: Complex64) -> Complex32 {
     Complex32::new(value.re as f32, value.im as f32)
 }
 
-pub(crate) fn widen(value: Complex32) -> Complex64 {
+/// The same number in double precision.
+pub fn widen(value: Complex32) -> Complex64 {
     Complex64::new(value.re.into(), value.im.into())
 }
 

@@ -8,12 +8,11 @@ use crate::dialects::{OtherUnit, other_unit};
 use crate::events::{Event, understand};
 use crate::orientation::{Orientation, Verdict};
 use crate::pose_filter::PoseFilter;
+use crate::status::SILENCE_TIMEOUT;
 use crate::{Axis, Feed, Mapping, Settings, Status};
 
 /// The most addresses that are remembered.
 const REMEMBERED: usize = 32;
-/// A sender that says nothing for this long has fallen silent. Rates are counted over the same time.
-const SILENCE_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// Turns datagrams into a pose. Times count from any fixed moment.
 #[derive(Debug)]

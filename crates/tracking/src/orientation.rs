@@ -7,10 +7,9 @@ use glam::DQuat;
 use crate::datagram::Message;
 use crate::dialects::usual_readings;
 use crate::reading::{Form, PartValues, Reading};
+use crate::status::SILENCE_TIMEOUT;
 use crate::{Axis, Settings};
 
-/// A dialect that has been silent for this long gives way to any other.
-const HOLD: Duration = Duration::from_secs(1);
 /// How long a quaternion that comes in four messages waits for the rest. Some senders leave out what
 /// has not changed.
 const PATIENCE: Duration = Duration::from_millis(15);
@@ -80,8 +79,9 @@ impl Orientation {
         let Some(parts) = parts.filter(|parts| !is_whole || reading.rotation(*parts).is_some()) else {
             return Verdict::NotUnderstood;
         };
-        if self.followed.is_some_and(|(followed, heard)| followed < rank && now.saturating_sub(heard) < HOLD)
-        {
+        // A dialect that has fallen silent gives way to any other.
+        let is_recent = |heard: Duration| now.saturating_sub(heard) < SILENCE_TIMEOUT;
+        if self.followed.is_some_and(|(followed, heard)| followed < rank && is_recent(heard)) {
             return Verdict::Outranked;
         }
         let is_ready = reading.form != Form::Quaternion;

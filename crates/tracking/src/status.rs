@@ -1,6 +1,10 @@
 //! What a user needs to know when a tracker does not seem to work.
 
 use std::fmt;
+use std::time::Duration;
+
+/// A sender that says nothing for this long has fallen silent. Rates are counted over the same time.
+pub(crate) const SILENCE_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// The state of tracking. It prints as a sentence or two, with the remedy.
 #[derive(Debug, Clone, PartialEq)]

@@ -123,3 +123,18 @@ fn candidates(channels: usize, first_role: Option<Role>) -> Vec<Candidate> {
         _ => for_head.collect(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use pinna_formats::internal::geometry::microphones;
+
+    use super::*;
+
+    #[test]
+    fn each_array_has_the_number_of_microphones_that_chooses_it() {
+        for (count, name) in ARRAYS {
+            let array = microphones(name.as_ref(), &mut Vec::new()).unwrap();
+            assert_eq!(array.positions().len(), count, "{name}");
+        }
+    }
+}

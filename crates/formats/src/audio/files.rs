@@ -67,14 +67,18 @@ pub fn sound_files(folder: &Path, warnings: &mut Vec<String>) -> Result<Vec<Path
 /// A shell lists 10 before 2. So names that differ only in their numbers, or that all start with
 /// one, are put in natural order. Any others keep the order in which they were given.
 pub fn in_order(paths: &[PathBuf], warnings: &mut Vec<String>) -> Result<Vec<PathBuf>> {
-    let mut paths = paths.to_vec();
-    if are_numbered(&paths) {
-        paths.sort_by_cached_key(|path| natural(path));
-    }
-    let expanded = paths
+    let expanded = by_number(paths.to_vec())
         .into_iter()
         .map(|path| if path.is_dir() { sound_files(&path, warnings) } else { Ok(vec![path]) });
     Ok(expanded.collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// In natural order if the names are numbered, and as they are if not.
+fn by_number(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
+    if are_numbered(&paths) {
+        paths.sort_by_cached_key(|path| natural(path));
+    }
+    paths
 }
 
 /// Whether the names say in which order their files belong.
@@ -98,7 +102,8 @@ pub fn without_safety_tracks(files: Vec<PathBuf>, warnings: &mut Vec<String>) ->
         "{} is left out, as a safety track. To use one, name it in place of its original.",
         listed(&copies)
     ));
-    in_order(&tracks, warnings).unwrap_or(tracks)
+    // The copies' names may have hidden that the others are numbered.
+    by_number(tracks)
 }
 
 /// The names of the tracks that this could be a copy of.

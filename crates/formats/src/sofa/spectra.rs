@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use pinna_design::internal::Bins;
+use pinna_design::internal::{Bins, widen};
 use pinna_engine::{Invalid, SampleRate};
 use realfft::num_complex::{Complex32, Complex64};
 
@@ -98,7 +98,6 @@ impl Frequencies {
 
 /// Its angle is the mean change of phase from one frequency to the next, which falls with a delay.
 fn turn_per_bin(spectrum: &[Complex32]) -> Complex64 {
-    let widen = |value: Complex32| Complex64::new(value.re.into(), value.im.into());
     spectrum.windows(2).map(|pair| widen(pair[1]) * widen(pair[0]).conj()).sum()
 }
 
