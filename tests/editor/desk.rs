@@ -13,6 +13,9 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 use pinna_plugins::internal::{Editor, ProductView};
 
+/// Only ends a test that hangs. On a slow machine, a design on all axes takes over a minute.
+const PATIENCE: Duration = Duration::from_secs(600);
+
 #[derive(Default)]
 struct Notes(Mutex<Vec<String>>);
 
@@ -157,8 +160,9 @@ impl<P: ProductView> Desk<P> {
     pub fn wait_until(&mut self, holds: impl Fn(&Self) -> bool) {
         let start = Instant::now();
         while !holds(self) {
-            assert!(start.elapsed() < Duration::from_secs(60));
-            std::thread::sleep(Duration::from_millis(5));
+            assert!(start.elapsed() < PATIENCE);
+            // Drawing ever less often leaves the cores to whatever is being waited for.
+            std::thread::sleep(Duration::from_millis(5) + start.elapsed() / 20);
             self.harness.step();
         }
     }
