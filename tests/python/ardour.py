@@ -12,6 +12,7 @@ from command import Audio
 from hosts import bundle
 
 LIBRARIES = Path("/usr/lib/ardour7")
+DATA = Path("/usr/share/ardour7")
 PLUGINS = ["Pinna Head", "Pinna Transaural", "Pinna Panner"]
 RATE = 48000
 PORT_LATENCY = 16
@@ -44,9 +45,17 @@ class Project:
 
 class Ardour:
     def __init__(self, home: Path) -> None:
-        assert shutil.which("ardour7-lua"), "Ardour is missing: run `cargo xtask test`"
+        assert LIBRARIES.exists(), "Ardour is missing: run `cargo xtask test`"
         self.home = home
-        self.environment = {"HOME": str(home), "PATH": os.environ["PATH"]}
+        self.environment = {
+            "HOME": str(home),
+            "PATH": os.environ["PATH"],
+            "LD_LIBRARY_PATH": str(LIBRARIES),
+            "ARDOUR_DLL_PATH": str(LIBRARIES),
+            "ARDOUR_CONFIG_PATH": "/etc/ardour7",
+            "ARDOUR_DATA_PATH": str(data_without_patch_names(home / "data")),
+            "VAMP_PATH": str(LIBRARIES / "vamp"),
+        }
         self.projects = 0
         self.said = ""
         """What Ardour printed while it built the last project."""
@@ -61,17 +70,17 @@ class Ardour:
         # Ardour trusts a scan only if it is at least a second younger than the plugin.
         for library in installed.glob("Contents/*/*.so"):
             os.utime(library, (0, 0))
-        self.run(LIBRARIES / "ardour-vst3-scanner", "-f", installed, LD_LIBRARY_PATH=str(LIBRARIES))
+        self.run(LIBRARIES / "ardour-vst3-scanner", "-f", installed)
 
     def add_preset(self, plugin: str, name: str, vstpreset: Path) -> Path:
         folder = self.home / ".vst3/presets/Pinna" / plugin
         folder.mkdir(parents=True, exist_ok=True)
         return Path(shutil.copy(vstpreset, folder / f"{name}.vstpreset"))
 
-    def run(self, *words: object, **environment: str) -> str:
+    def run(self, *words: object) -> str:
         done = subprocess.run(
             [str(word) for word in words],
-            env=self.environment | environment,
+            env=self.environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -84,7 +93,7 @@ class Ardour:
         """Writes and runs a script that calls the functions in ardour.lua, and returns what it printed."""
         functions = Path(__file__).with_suffix(".lua").read_text()
         script.write_text(functions + "\nsettle()\n".join(calls))
-        return self.run("ardour7-lua", script)
+        return self.run(LIBRARIES / "luasession", script)
 
     def build(self, project: Project) -> Path:
         """Saves the project, and returns its file."""
@@ -118,6 +127,18 @@ class Ardour:
 
     def bounce(self, project: Project) -> Audio:
         return self.export(self.build(project))
+
+
+def data_without_patch_names(folder: Path) -> Path:
+    """Links to all of Ardour's data but the names of MIDI instruments' sounds.
+
+    A thread reads those for some seconds after each start, and crashes if Ardour ends before it is done.
+    """
+    folder.mkdir()
+    for entry in DATA.iterdir():
+        if entry.name != "patchfiles":
+            (folder / entry.name).symlink_to(entry)
+    return folder
 
 
 def add_take(file: Path, take: Audio) -> None:
