@@ -52,7 +52,7 @@ pub mod internal {
     pub use crate::array::{ArrayResponses, Microphones};
     pub use crate::equaliser::Headphones;
     pub use crate::given_equaliser::{Biquad, BiquadShape, EarCurve, GivenEqualiser};
-    pub use crate::hrtf::{Equalisation, Hrir, HrirSet, Hrtf, HrtfDefect};
+    pub use crate::hrtf::{Equalisation, HeadFit, Hrir, HrirSet, Hrtf, HrtfDefect};
     pub use crate::interpolator::{LONGEST_RESPONSE, Measurement};
     pub use crate::room::{MeasuredLoudspeaker, RoomSpec, sideways};
     pub use crate::transaural::MEASURED_RESPONSE;
@@ -70,7 +70,9 @@ pub mod internal {
     pub use crate::bands::Band;
     pub use crate::bursts::pink_burst;
     pub use crate::directions::{circle, lattice};
-    pub use crate::hearing::{ClickTiming, SagittalCues, coherences, sagittal_directions};
+    pub use crate::hearing::{
+        ClickTiming, SagittalCues, band_powers, coherences, pink_loudness_db, sagittal_directions,
+    };
     pub use crate::measures::{CueErrors, Ears, time_difference};
     pub use crate::room::{array_in_room, loudspeakers_in_room};
     pub use crate::simulate::encoding_gains;

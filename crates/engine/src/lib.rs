@@ -73,7 +73,7 @@ pub mod internal {
     pub use crate::panner::{PannerParts, with_measured_room};
     pub use crate::parts::Parts;
     pub use crate::preset::measure::{FRAGILE_WNG_DB, Measure, Series, USABLE_ORDER_ERROR_DB};
-    pub use crate::preset::measured_room;
+    pub use crate::preset::{measured_room, without_headphones};
     pub use crate::transaural::{BeamTable, Canceller, EarTable, TransauralParts, Tuning};
 
     // Playing.

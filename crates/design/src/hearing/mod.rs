@@ -3,7 +3,9 @@
 mod click;
 mod coherence;
 mod localisation;
+mod loudness;
 
 pub use click::ClickTiming;
 pub use coherence::coherences;
 pub use localisation::{SagittalCues, sagittal_directions};
+pub use loudness::{band_powers, pink_loudness_db};

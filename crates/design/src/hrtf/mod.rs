@@ -2,12 +2,14 @@
 
 mod defects;
 mod equalise;
+mod fitting;
 mod set;
 
 use pinna_engine::{Direction, SampleRate};
 
 pub use defects::HrtfDefect;
 pub use equalise::Equalisation;
+pub use fitting::HeadFit;
 pub use set::{Hrir, HrirSet};
 
 use crate::interpolator::{Aligned, Interpolator, Reference};

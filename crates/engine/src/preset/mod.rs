@@ -181,3 +181,13 @@ impl Product {
 pub fn measured_room(product: &Product) -> Option<&MeasuredRoom> {
     if let Product::Panner(filters) = product { filters.room.as_ref() } else { None }
 }
+
+/// The same product with no headphone equaliser.
+pub fn without_headphones(mut product: Product) -> Product {
+    match &mut product {
+        Product::Head(filters) => filters.headphones = None,
+        Product::Panner(filters) => filters.headphones = None,
+        Product::Transaural(_) => {}
+    }
+    product
+}
