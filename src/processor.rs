@@ -135,6 +135,7 @@ impl ActivePlayer {
         }
         self.controls.is_live = !is_offline && common.connection.host() != Host::Script;
         self.player.set_gain_db(common.gain.value());
+        self.player.set_offline(is_offline);
         self.player.set_bypass(common.bypass.value());
     }
 

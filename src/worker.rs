@@ -4,6 +4,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Sender, channel};
 use std::thread::JoinHandle;
 
+use pinna::{Error, Invalid};
+
 type Work = Box<dyn FnOnce() + Send>;
 
 /// Does its work in order, on one thread that starts with the first piece. Dropping it waits for
@@ -38,6 +40,21 @@ impl Drop for Worker {
             let _ = thread.join();
         }
     }
+}
+
+/// Runs parallel work on all cores but one, which is left to the sound. The threads end with it.
+pub fn on_spare_cores<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, rayon::ThreadPoolBuildError> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(cores.max(2) - 1)
+        .thread_name(|_| "pinna-design".to_owned())
+        .build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(work))
+}
+
+/// The same for work that may fail, such as a design.
+pub fn try_on_spare_cores<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    on_spare_cores(work)
+        .map_err(|error| Invalid(format!("The system grants no thread ({error}). Try again.")))?
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@
 use std::path::{Path};
 use std::time::{Duration};
 
-use pinna_formats::internal::{PresetSource, state};
+use pinna_formats::internal::{PresetSource, ears, state};
 use pinna_tracking::{Follower};
 
 
@@ -16,6 +16,9 @@ fn run(bytes: &[u8]) {
     let Ok(field) = serde_json::from_slice(bytes) else { return };
     if let Ok(source @ PresetSource::File(_)) = state::decode(&field) {
         let _ = source.load(Path::new("state"));
+    }
+    if let Ok(profile) = ears::decode_profile(&field) {
+        ears::decode_profile(&ears::encode_profile(&profile)).unwrap();
     }
     if let Ok(settings) = state::decode_tracking(&field) {
         state::decode_tracking(&state::encode_tracking(&settings)).unwrap();

@@ -1,23 +1,20 @@
-//! The panel that designs a preset for the user's own ears, while the sound goes on.
+//! The panel that designs a preset for another array or a room, while the sound goes on.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
-use egui::{Atom, Button, ComboBox, ProgressBar, TextEdit, Ui};
-use pinna::Error;
-
-use pinna::{Kind, MAX_CHANNELS, QuickRecipe};
-use pinna::{Observer, Warning};
+use egui::{ComboBox, TextEdit, Ui};
+use pinna::{Error, FittedPreset, Kind, LoadedPreset, MAX_CHANNELS, QuickRecipe};
 use rfd::FileDialog;
 
-use super::job::{Job, try_on_spare_cores};
-use super::widgets::{FileField, Number, heading, note, row};
+use super::job::Job;
+use super::widgets::{FileField, Number, heading, main_button, note, outcome, progress, row};
 use super::{recent, theme};
-use crate::products::ProductParams;
-use pinna::LoadedPreset;
+use crate::products::common::CommonParams;
+use crate::state::preset_changes::{ChangeStatus, ChangingPreset, PresetWish};
 
 const OWN_TABLE: &str = "a table of my own";
-
+const PLAYING_ARRAY: &str = "the one that plays";
 /// The highest Ambisonic order whose channels fit a plugin.
 const HIGHEST_ORDER: usize = MAX_CHANNELS.isqrt() - 1;
 /// By then, a room's reflections are too dense to tell apart.
@@ -25,9 +22,11 @@ const SHARED_AFTER_MS: f64 = 80.0;
 
 #[derive(Default)]
 pub struct Designer {
-    sofa: FileField,
-    /// An index into the built-in arrays. One past them is the user's own table.
-    array: usize,
+    /// The preset and the track's channels that the panel has started from, and that preset's keys.
+    origin: (Weak<LoadedPreset>, usize),
+    origin_keys: QuickRecipe,
+    /// A built-in array's name, [`PLAYING_ARRAY`] or [`OWN_TABLE`].
+    array: String,
     table: FileField,
     room: FileField,
     room_order: String,
@@ -36,103 +35,142 @@ pub struct Designer {
     has_all_axes: bool,
     /// The order of an Ambisonic output, or 0 for two ears.
     output_order: usize,
-    observer: Observer,
-    /// Designing or saving. Each ends in something to tell, and perhaps in warnings.
-    work: Job<Result<(String, Vec<Warning>), Error>>,
-    outcome: Option<Result<(String, Vec<Warning>), Error>>,
-    is_designing: bool,
+    /// Whether the last design was stopped.
+    was_cancelled: bool,
     destination: FileField,
+    saving: Job<Result<String, Error>>,
+    saved: Option<Result<String, Error>>,
 }
 
 impl Designer {
-    pub fn show<P: ProductParams>(
+    pub fn show(
         &mut self,
         ui: &mut Ui,
-        params: &Arc<P>,
-        loaded: &Arc<LoadedPreset>,
+        common: &CommonParams,
+        fitted: &FittedPreset,
+        status: &ChangeStatus,
         recent: Option<&Path>,
     ) {
-        heading(ui, "Your own ears");
-        let ask = |dialog: FileDialog| dialog.add_filter("SOFA file", &["sofa"]).pick_file();
-        self.sofa.show(
-            ui,
-            "SOFA file",
-            "built-in head",
-            "Your head-related transfer functions. Leave it empty for a mannequin's.",
-            ask,
-        );
-        let array = (P::KIND != Kind::Panner).then(|| self.choose_array(ui, P::KIND));
-        let is_ambisonic = |array: &PathBuf| {
-            (1..=HIGHEST_ORDER).any(|order| array.as_os_str().eq_ignore_ascii_case(format!("ambix-{order}")))
-        };
-        let has_microphones = P::KIND == Kind::Head && !array.iter().flatten().any(is_ambisonic);
+        let kind = common.preset.kind();
+        let channels =
+            if kind == Kind::Head { common.connection.inputs() } else { common.connection.outputs() };
+        self.start_from(fitted.chosen(), channels);
+
+        heading(ui, if kind == Kind::Panner { "A measured room" } else { "Design" });
+        if kind == Kind::Panner {
+            self.choose_room(ui);
+        } else {
+            self.choose_array(ui, kind);
+        }
+        let has_microphones = kind == Kind::Head && !self.array.starts_with("ambix-");
         if has_microphones {
             self.choose_output(ui);
         }
-        if P::KIND == Kind::Panner {
-            self.choose_room(ui);
+        self.offer_design(ui, &common.preset, status, has_microphones);
+        if let Some(ended) = status
+            .outcome
+            .as_ref()
+            .filter(|ended| matches!(ended.wishes.preset, Some(PresetWish::Designed(..))))
+        {
+            if ended.result.is_ok() {
+                note(ui, theme::GOOD, "The new preset plays, and the project keeps it.");
+            }
+            outcome(ui, &ended.result, fitted.playing());
         }
+        self.offer_saving(ui, fitted.playing(), recent);
+    }
 
-        self.outcome = self.work.take(ui).or(self.outcome.take());
-        self.is_designing &= self.work.is_running();
-        if self.is_designing {
-            ui.horizontal(|ui| {
-                if ui.button("Cancel").on_hover_text("Stop, and keep the preset that plays.").clicked() {
-                    self.observer.cancel();
-                }
-                ui.add(ProgressBar::new(self.observer.share()).show_percentage().corner_radius(4));
-            });
-        } else {
-            let button = Button::new((Atom::grow(), "Design and play", Atom::grow()))
-                .min_size([ui.available_width(), 24.0].into())
-                .fill(ui.visuals().selection.bg_fill);
-            let button = ui
-                .add_enabled(array != Some(None), button)
-                .on_disabled_hover_text("Choose the table of positions first.");
-            if button
-                .on_hover_text("Takes a few seconds, or up to a minute on all axes. The sound goes on, and fades to the result.")
-                .clicked()
-            {
-                self.design(ui, params.clone(), self.keys(array.flatten(), has_microphones));
-            }
+    /// Shows what plays. If that needs more channels than the track has, it shows an array that fits the track.
+    fn start_from(&mut self, preset: &Arc<LoadedPreset>, channels: usize) {
+        if self.origin.0.ptr_eq(&Arc::downgrade(preset)) && self.origin.1 == channels {
+            return;
         }
-        match &self.outcome {
-            Some(Ok((done, warnings))) => {
-                note(ui, theme::GOOD, done);
-                warnings.iter().for_each(|warning| drop(note(ui, theme::WARNING, warning.to_string())));
+        let product = preset.product();
+        let keys = preset.design_keys();
+        let needed = if product.kind() == Kind::Head { product.inputs() } else { product.outputs() };
+        let fitting = pinna::built_in_array_for(product.kind(), channels).filter(|_| channels < needed);
+        let named = keys.array.as_ref().map(|name| name.to_string_lossy().to_lowercase());
+        let unnamed = if keys.keeps_array() { PLAYING_ARRAY } else { OWN_TABLE };
+        self.array = fitting.or(named).unwrap_or(unnamed.to_owned());
+        self.has_all_axes = keys.has_all_axes;
+        self.output_order = keys.ambisonics.unwrap_or(0).min(HIGHEST_ORDER);
+        self.room.text = keys.room.as_ref().map(|file| file.display().to_string()).unwrap_or_default();
+        self.room_order = keys.room_order.clone().unwrap_or_default();
+        self.shares_late_part = keys.shared_after_ms.is_some();
+        self.origin = (Arc::downgrade(preset), channels);
+        self.origin_keys = keys;
+    }
+
+    fn offer_design(
+        &mut self,
+        ui: &mut Ui,
+        preset: &ChangingPreset,
+        status: &ChangeStatus,
+        has_microphones: bool,
+    ) {
+        if let Some(PresetWish::Designed(..)) = status.pending.preset {
+            self.was_cancelled = progress(ui, &status.observer);
+            if self.was_cancelled {
+                preset.wish(|wishes| wishes.preset = None);
             }
-            Some(Err(error)) => drop(note(ui, theme::BAD, error.to_string())),
-            None => {}
+            return;
         }
-        if !loaded.is_factory() && !self.is_designing {
-            let ask = |dialog: FileDialog| {
-                dialog.add_filter("Pinna preset", &["pinna"]).set_file_name("my-ears.pinna").save_file()
-            };
-            let tip = "Write the preset that plays to a file, for other projects and for `pinna render`.";
-            if let Some(path) = self.destination.show(ui, "Save as", "x.pinna", tip, ask) {
-                let loaded = loaded.clone();
-                let recent = recent.map(Path::to_owned);
-                self.work.start(ui, move || save(&loaded, path, recent.as_deref()));
-            }
+        let kind = preset.kind();
+        let has_array = kind == Kind::Panner || self.array != OWN_TABLE || self.table.path().is_some();
+        let button = ui.add_enabled(has_array, main_button(ui, "Design and play"));
+        let tip = "With the ears chosen above. It takes a few seconds, or up to a minute on all axes. The sound goes on, and fades to the result.";
+        if button.on_disabled_hover_text("Choose the table of positions first.").on_hover_text(tip).clicked()
+        {
+            let keys = self.keys(kind, has_microphones);
+            let stem = keys.room.as_ref().or(keys.array.as_ref()).and_then(|path| path.file_stem());
+            let unnamed = if kind == Kind::Panner { "sources" } else { "my array" };
+            let name = stem.map_or(unnamed.into(), |stem| stem.to_string_lossy()).into_owned();
+            preset.wish(|wishes| wishes.preset = Some(PresetWish::Designed(keys.into(), name)));
+            self.was_cancelled = false;
+        }
+        if self.was_cancelled {
+            note(ui, theme::DIM, "The design was cancelled.");
         }
     }
 
-    fn choose_array(&mut self, ui: &mut Ui, kind: Kind) -> Option<PathBuf> {
-        let mut names = pinna::built_in_arrays(kind);
-        names.push(OWN_TABLE.to_owned());
-        row(ui, "Array", |ui, name| {
-            let menu = ComboBox::from_id_salt("array").width(ui.available_width()).height(400.0).show_index(
-                ui,
-                &mut self.array,
-                names.len(),
-                |index| &names[index],
-            );
-            menu.labelled_by(name.id).on_hover_text(
+    fn offer_saving(&mut self, ui: &mut Ui, playing: &Arc<LoadedPreset>, recent: Option<&Path>) {
+        if playing.is_factory() {
+            return;
+        }
+        let ask = |dialog: FileDialog| {
+            dialog.add_filter("Pinna preset", &["pinna"]).set_file_name("my-ears.pinna").save_file()
+        };
+        let tip = "Write the preset that plays to a file, for other projects and for `pinna render`.";
+        if let Some(path) = self.destination.show(ui, "Save as", "x.pinna", tip, ask) {
+            let playing = playing.clone();
+            let recent = recent.map(Path::to_owned);
+            self.saving.start(ui, move || save(&playing, path, recent.as_deref()));
+        }
+        self.saved = self.saving.take(ui).or(self.saved.take());
+        match &self.saved {
+            Some(Ok(done)) => drop(note(ui, theme::GOOD, done)),
+            Some(Err(error)) => drop(note(ui, theme::BAD, error.to_string())),
+            None => {}
+        }
+    }
+
+    fn choose_array(&mut self, ui: &mut Ui, kind: Kind) {
+        let playing = self.origin_keys.keeps_array().then(|| PLAYING_ARRAY.to_owned());
+        let names = playing.into_iter().chain(pinna::built_in_arrays(kind)).chain([OWN_TABLE.to_owned()]);
+        row(ui, "Array", |ui, label| {
+            let menu = ComboBox::from_id_salt("array")
+                .width(ui.available_width())
+                .height(400.0)
+                .selected_text(&self.array);
+            let list = |ui: &mut Ui| {
+                names.for_each(|name| drop(ui.selectable_value(&mut self.array, name.clone(), name)))
+            };
+            menu.show_ui(ui, list).response.labelled_by(label.id).on_hover_text(
                 "The microphones or the loudspeakers that you have, or the order of your Ambisonics.",
             );
         });
-        if names[self.array] != OWN_TABLE {
-            return Some(names[self.array].as_str().into());
+        if self.array != OWN_TABLE {
+            return;
         }
         let ask = |dialog: FileDialog| {
             dialog.add_filter("Table", &["csv", "txt", "tsv", "json", "xml"]).pick_file()
@@ -157,7 +195,6 @@ impl Designer {
             };
             self.sphere_mm = number.show(ui, self.sphere_mm).0.unwrap_or(self.sphere_mm);
         }
-        self.table.path()
     }
 
     fn choose_output(&mut self, ui: &mut Ui) {
@@ -168,7 +205,7 @@ impl Designer {
             let menu = ComboBox::from_id_salt("output").width(ui.available_width());
             let menu = menu.show_index(ui, &mut self.output_order, HIGHEST_ORDER + 1, text);
             menu.labelled_by(name.id)
-                .on_hover_text("What comes out. Ambisonics needs no SOFA file, and feeds other plugins.");
+                .on_hover_text("What comes out. Ambisonics has no ears, and feeds other plugins.");
         });
         if self.output_order == 0 {
             let tip = "Follow pitch and roll too, and allow any mounting. The preset is about three times as large.";
@@ -204,60 +241,37 @@ impl Designer {
     }
 
     /// What the panel shows, as a recipe's keys.
-    fn keys(&self, array: Option<PathBuf>, has_microphones: bool) -> QuickRecipe {
-        let is_on_sphere = array.is_some() && array == self.table.path() && self.sphere_mm >= 1.0;
-        let ambisonics = Some(self.output_order).filter(|order| has_microphones && *order > 0);
-        let mut keys = QuickRecipe::default();
-        keys.hrtf = self.sofa.path().filter(|_| ambisonics.is_none());
-        keys.array = array;
-        keys.sphere_radius = is_on_sphere.then(|| f64::from(self.sphere_mm.round()) / 1000.0);
-        keys.has_all_axes = has_microphones && self.has_all_axes && ambisonics.is_none();
+    fn keys(&self, kind: Kind, has_microphones: bool) -> QuickRecipe {
+        let mut keys =
+            if self.array == PLAYING_ARRAY { self.origin_keys.clone() } else { QuickRecipe::default() };
+        match self.array.as_str() {
+            _ if kind == Kind::Panner => {}
+            PLAYING_ARRAY => {}
+            OWN_TABLE => {
+                keys.array = self.table.path();
+                keys.sphere_radius =
+                    (self.sphere_mm >= 1.0).then(|| f64::from(self.sphere_mm.round()) / 1000.0);
+            }
+            name => keys.array = Some(name.into()),
+        }
+        keys.ambisonics = Some(self.output_order).filter(|order| has_microphones && *order > 0);
+        keys.has_all_axes = has_microphones && self.has_all_axes && keys.ambisonics.is_none();
         keys.is_perceptual = true;
-        keys.ambisonics = ambisonics;
         keys.room = self.room.path();
         let order = self.room_order.trim();
         keys.room_order = (self.has_room_in_sound_file() && !order.is_empty()).then(|| order.to_owned());
-        keys.shared_after_ms = (self.shares_late_part && keys.room.is_some()).then_some(SHARED_AFTER_MS);
+        let shared_after_ms = self.origin_keys.shared_after_ms.unwrap_or(SHARED_AFTER_MS);
+        keys.shared_after_ms = (self.shares_late_part && keys.room.is_some()).then_some(shared_after_ms);
         keys
-    }
-
-    fn design<P: ProductParams>(&mut self, ui: &Ui, params: Arc<P>, keys: QuickRecipe) {
-        let observer = Observer::default();
-        self.observer = observer.clone();
-        self.is_designing = true;
-        self.outcome = None;
-        self.work.start(ui, move || {
-            let stems: Vec<_> = [&keys.room, &keys.hrtf, &keys.array]
-                .into_iter()
-                .flatten()
-                .filter_map(|path| path.file_stem())
-                .map(|stem| stem.to_string_lossy())
-                .collect();
-            let name = if stems.is_empty() { "built-in head".to_owned() } else { stems.join(", ") };
-            let recipe = keys.recipe(P::KIND)?;
-            let designed = try_on_spare_cores(|| pinna::design(&recipe, &name, &observer))?;
-            params.common().preset.load(designed, Path::new(&name))?;
-            Ok(("The new preset plays, and the project keeps it.".to_owned(), observer.take_warnings()))
-        });
     }
 }
 
 /// A typed name may be any file's, so only a preset is ever replaced.
-fn save(
-    loaded: &LoadedPreset,
-    mut path: PathBuf,
-    recent: Option<&Path>,
-) -> Result<(String, Vec<Warning>), Error> {
+fn save(loaded: &LoadedPreset, mut path: PathBuf, recent: Option<&Path>) -> Result<String, Error> {
     if path.extension().is_none_or(|ending| !ending.eq_ignore_ascii_case("pinna")) {
         path.add_extension("pinna");
     }
     loaded.save(&path)?;
     recent.inspect(|file| recent::add(file, &path));
-    Ok((format!("Saved {}.", path.display()), Vec::new()))
-}
-
-impl Drop for Designer {
-    fn drop(&mut self) {
-        self.observer.cancel();
-    }
+    Ok(format!("Saved {}.", path.display()))
 }

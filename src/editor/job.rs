@@ -2,8 +2,6 @@
 
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
-use pinna::{Error, Invalid};
-
 use crate::worker::Worker;
 
 /// Work on another thread, and the way back for its result. Dropping it waits for that work.
@@ -25,6 +23,12 @@ impl<T: Send + 'static> Job<T> {
         self.worker.run(move || drop(sender.send(work())));
         self.result = Some(receiver);
         ui.ctx().request_repaint();
+    }
+
+    /// The same for work whose result nobody waits for.
+    pub fn start_unseen(&mut self, work: impl FnOnce() + Send + 'static) {
+        self.worker.run(work);
+        self.result = None;
     }
 
     pub fn is_running(&self) -> bool {
@@ -50,19 +54,4 @@ impl<T: Send + 'static> Job<T> {
             self.worker.abandon();
         }
     }
-}
-
-/// Runs parallel work on all cores but one, which is left to the sound. The threads end with it.
-pub fn on_spare_cores<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, rayon::ThreadPoolBuildError> {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(cores.max(2) - 1)
-        .thread_name(|_| "pinna-design".to_owned())
-        .build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(work))
-}
-
-/// The same for work that may fail, such as a design.
-pub fn try_on_spare_cores<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
-    on_spare_cores(work)
-        .map_err(|error| Invalid(format!("The system grants no thread ({error}). Try again.")))?
 }

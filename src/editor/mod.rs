@@ -1,7 +1,11 @@
 //! One editor for the three plugins: the scene in the middle, the controls and the tracker on the
-//! left, the preset on the right, and the meters below.
+//! left, the ears and the preset on the right, and the meters below.
 
+mod auditions;
+mod blind_test;
+mod comparison;
 mod designer;
+mod ears;
 mod gestures;
 mod job;
 mod levels;
@@ -9,6 +13,7 @@ mod native;
 mod presets;
 mod recent;
 mod scenes;
+mod sidebar;
 mod theme;
 mod tracker;
 mod typed_path;
@@ -30,7 +35,7 @@ use crate::products::ProductParams;
 use gestures::ParamEdits;
 use levels::Levels;
 use pinna::LoadedPreset;
-use presets::Presets;
+use sidebar::Sidebar;
 use tracker::TrackerPanel;
 
 /// What a product adds to the editor.
@@ -61,7 +66,7 @@ pub struct Editor<P: ProductView> {
     params: Arc<P>,
     gestures: gestures::Gestures,
     scene: P::Scene,
-    presets: Presets,
+    sidebar: Sidebar,
     tracker: TrackerPanel,
     levels: Levels,
     /// As a share of one core.
@@ -77,7 +82,7 @@ impl<P: ProductView> Editor<P> {
             params,
             gestures: Vec::new(),
             scene: P::Scene::default(),
-            presets: Presets::new(recent),
+            sidebar: Sidebar::new(recent),
             tracker: TrackerPanel::default(),
             levels: Levels::default(),
             load: None,
@@ -92,8 +97,9 @@ impl<P: ProductView> Editor<P> {
         self.levels = Levels::default();
     }
 
-    /// Ends every gesture, for a window that closes or is hidden.
-    fn end_gestures(&mut self, host: &GuiContext) {
+    /// Ends every gesture and any audition, for a window that closes or is hidden.
+    fn leave(&mut self, host: &GuiContext) {
+        self.sidebar.stop_auditions(&self.params);
         let mut edits = ParamEdits::new(host, &mut self.gestures);
         tracker::abort_recording(&*self.params, &mut edits);
         edits.end_gestures();
@@ -103,10 +109,11 @@ impl<P: ProductView> Editor<P> {
     pub fn show(&mut self, ui: &mut Ui, host: &GuiContext) {
         let params = &*self.params;
         let common = self.params.common();
-        let loaded = match common.preset.current() {
-            Ok(loaded) => loaded,
+        let fitted = match common.preset.fitted() {
+            Ok(fitted) => fitted,
             Err(error) => return drop(ui.label(error.to_string())),
         };
+        let loaded = fitted.playing().clone();
         let automated = params.automated();
         let mut heard = automated.clone();
         common.tracking.apply(&mut heard, loaded.is_measured_room());
@@ -136,7 +143,7 @@ impl<P: ProductView> Editor<P> {
             });
         });
         Panel::right("preset").frame(theme::side()).resizable(false).exact_size(296.0).show(ui, |ui| {
-            ScrollArea::vertical().show(ui, |ui| self.presets.show(ui, &self.params, &loaded));
+            ScrollArea::vertical().show(ui, |ui| self.sidebar.show(ui, &self.params, &fitted));
         });
         CentralPanel::default()
             .frame(theme::stage())
@@ -152,6 +159,18 @@ impl<P: ProductView> Editor<P> {
                 host.request_restart();
             }
         }
+    }
+}
+
+impl<P: ProductView> Drop for Editor<P> {
+    /// Another preset may have another latency, of which only an open window can tell a VST3 host. Other ears
+    /// have the same, so their design goes on.
+    fn drop(&mut self) {
+        let preset = &self.params.common().preset;
+        if preset.status().pending.preset.is_some() {
+            preset.wish(|wishes| wishes.preset = None);
+        }
+        self.sidebar.stop_auditions(&self.params);
     }
 }
 

@@ -4,117 +4,103 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak};
 
 use egui::{CollapsingHeader, ComboBox, Ui};
-use pinna::Error;
-use pinna::Kind;
-use pinna::{Observer, Warning};
+use pinna::{FittedPreset, Kind, LoadedPreset};
 use rfd::FileDialog;
 
-use super::designer::Designer;
-use super::job::{Job, try_on_spare_cores};
-use super::widgets::{FileField, heading, note, row};
+use super::widgets::{FileField, heading, note, outcome, progress, row};
 use super::{recent, theme};
-use crate::products::ProductParams;
-use pinna::LoadedPreset;
+use crate::state::preset_changes::{ChangeStatus, ChangingPreset, PresetWish};
 
 pub struct Presets {
     recent: Option<PathBuf>,
     /// The menu's entries while it is open.
     menu: Option<Vec<PathBuf>>,
     file: FileField,
-    equaliser: FileField,
-    /// It ends in warnings, or in an error.
-    loading: Job<Result<Vec<Warning>, Error>>,
-    observer: Observer,
-    failure: Option<Error>,
-    /// They hold for the preset that played when they came.
-    warnings: (Weak<LoadedPreset>, Vec<Warning>),
+    /// Whether a preset has been asked for, and is yet to be listed as recent.
+    is_opening: bool,
     /// The facts take a moment to work out, so they are kept.
     facts: (Weak<LoadedPreset>, Vec<(&'static str, String)>),
-    designer: Designer,
 }
 
 impl Presets {
     pub fn new(recent: Option<PathBuf>) -> Self {
-        Self {
-            recent,
-            menu: None,
-            file: FileField::default(),
-            equaliser: FileField::default(),
-            loading: Job::default(),
-            observer: Observer::default(),
-            warnings: Default::default(),
-            failure: None,
-            facts: Default::default(),
-            designer: Designer::default(),
-        }
+        Self { recent, menu: None, file: FileField::default(), is_opening: false, facts: Default::default() }
     }
 
-    pub fn show<P: ProductParams>(&mut self, ui: &mut Ui, params: &Arc<P>, loaded: &Arc<LoadedPreset>) {
+    /// The file that lists the recently opened presets.
+    pub fn recent(&self) -> Option<&Path> {
+        self.recent.as_deref()
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        preset: &ChangingPreset,
+        fitted: &FittedPreset,
+        status: &ChangeStatus,
+    ) {
         heading(ui, "Preset");
-        let chosen = self.menu::<P>(ui, &loaded.about().name);
+        let playing = fitted.playing();
+        let chosen = self.menu(ui, preset.kind(), &fitted.chosen().about().name);
         let ask = |dialog: FileDialog| dialog.add_filter("Pinna preset", &["pinna"]).pick_file();
         let tip = "A .pinna file, as `pinna design` or the panel below writes it. The project keeps a copy.";
-        if let Some(name) = self.file.show(ui, "Open a file", "x.pinna", tip, ask).or(chosen) {
-            let params = params.clone();
-            let recent = self.recent.clone();
-            let observer = self.observer.clone();
-            self.loading.start(ui, move || load(&*params, &name, recent.as_deref(), &observer));
-        }
-        if P::KIND != Kind::Transaural {
-            self.choose_equaliser(ui, params);
-        }
-        if let Some(outcome) = self.loading.take(ui) {
-            let playing =
-                params.common().preset.current().map(|now| Arc::downgrade(&now)).unwrap_or_default();
-            self.failure = outcome.as_ref().err().cloned();
-            self.warnings = (playing, outcome.unwrap_or_default());
-        }
-        if self.loading.is_running() {
-            note(ui, theme::DIM, "Preparing it. The sound goes on.");
-        }
-        if self.warnings.0.ptr_eq(&Arc::downgrade(loaded)) {
-            self.warnings.1.iter().for_each(|warning| drop(note(ui, theme::WARNING, warning.to_string())));
-        }
-        if !self.facts.0.ptr_eq(&Arc::downgrade(loaded)) {
-            self.facts = (Arc::downgrade(loaded), loaded.facts());
-            self.failure = None;
-        }
-        if let Some(reason) = params.common().preset.refusal() {
-            note(ui, theme::BAD, format!("The plugin is silent. {reason}"));
-        }
-        if let Some(error) = self.failure.clone().or_else(|| params.common().preset.problem()) {
-            note(ui, theme::BAD, format!("{error} {} plays on.", loaded.about().name));
+        let named = self.file.show(ui, "Open a file", "x.pinna", tip, ask).or(chosen);
+        self.tell_of_opening(ui, preset, fitted, status);
+        if let Some(name) = named {
+            preset.wish(|wishes| wishes.preset = Some(PresetWish::Named(name)));
+            self.is_opening = true;
         }
 
+        if let Some(reason) = preset.refusal() {
+            note(ui, theme::BAD, format!("The plugin is silent. {reason}"));
+        }
+        preset.problem().inspect(|error| outcome(ui, &Err(error.clone()), playing));
+        if !self.facts.0.ptr_eq(&Arc::downgrade(playing)) {
+            self.facts = (Arc::downgrade(playing), playing.facts());
+        }
         ui.add_space(2.0);
-        note(ui, theme::BRIGHT, format!("From {}.", loaded.headline()));
-        note(ui, theme::TEXT, loaded.verdict());
-        CollapsingHeader::new("Facts and figures (simulated)").show_unindented(ui, |ui| {
-            for (label, text) in self.facts.1.iter().chain([&("Ears", loaded.about().credit.clone())]) {
+        note(ui, theme::BRIGHT, format!("From {}.", playing.headline()));
+        CollapsingHeader::new("How good it is (simulated)").show_unindented(ui, |ui| {
+            note(ui, theme::TEXT, playing.verdict());
+            for (label, text) in self.facts.1.iter().chain([&("Ears", playing.about().credit.clone())]) {
                 note(ui, theme::DIM, format!("{label}: {text}"));
             }
         });
-        self.designer.show(ui, params, loaded, self.recent.as_deref());
     }
 
-    fn choose_equaliser<P: ProductParams>(&mut self, ui: &mut Ui, params: &Arc<P>) {
-        let ask = |dialog: FileDialog| dialog.add_filter("Headphone correction", &["txt", "wav"]).pick_file();
-        let tip = "A correction for your headphones from AutoEq: ParametricEQ.txt, GraphicEQ.txt or the WAV file. \
-                   It goes into the preset that plays, and the project keeps it.";
-        if let Some(file) = self.equaliser.show(ui, "Equaliser", "AutoEq file", tip, ask) {
-            let params = params.clone();
-            self.loading.start(ui, move || load_equaliser(&*params, &file));
+    fn tell_of_opening(
+        &mut self,
+        ui: &mut Ui,
+        preset: &ChangingPreset,
+        fitted: &FittedPreset,
+        status: &ChangeStatus,
+    ) {
+        if let Some(PresetWish::Named(_)) = status.pending.preset {
+            note(ui, theme::DIM, "Preparing it. The sound goes on.");
+            if progress(ui, &status.observer) {
+                preset.wish(|wishes| wishes.preset = None);
+            }
+        }
+        let Some(ended) = &status.outcome else { return };
+        let Some(PresetWish::Named(name)) = &ended.wishes.preset else { return };
+        outcome(ui, &ended.result, fitted.playing());
+        if std::mem::take(&mut self.is_opening)
+            && ended.result.is_ok()
+            && !fitted.chosen().is_factory()
+            && name.is_file()
+        {
+            self.recent().inspect(|file| recent::add(file, name));
         }
     }
 
-    fn menu<P: ProductParams>(&mut self, ui: &mut Ui, playing: &str) -> Option<PathBuf> {
+    fn menu(&mut self, ui: &mut Ui, kind: Kind, playing: &str) -> Option<PathBuf> {
         let mut chosen = None;
         row(ui, "Playing", |ui, name| {
             let list = |ui: &mut Ui| {
                 let factory = || {
                     pinna::built_in_presets()
                         .into_iter()
-                        .filter(|preset| preset.kind == P::KIND)
+                        .filter(|preset| preset.kind == kind)
                         .map(|preset| PathBuf::from(preset.name))
                 };
                 let entries = self.menu.get_or_insert_with(|| {
@@ -147,30 +133,4 @@ impl Presets {
         });
         chosen
     }
-}
-
-impl Drop for Presets {
-    fn drop(&mut self) {
-        self.observer.cancel();
-    }
-}
-
-fn load(
-    params: &impl ProductParams,
-    name: &Path,
-    recent: Option<&Path>,
-    observer: &Observer,
-) -> Result<Vec<Warning>, Error> {
-    let loaded = try_on_spare_cores(|| LoadedPreset::open(name, observer))?;
-    let is_file = !loaded.is_factory() && name.is_file();
-    params.common().preset.load(loaded, name)?;
-    recent.filter(|_| is_file).inspect(|file| recent::add(file, name));
-    Ok(observer.take_warnings())
-}
-
-fn load_equaliser(params: &impl ProductParams, file: &Path) -> Result<Vec<Warning>, Error> {
-    let slot = &params.common().preset;
-    let observer = Observer::default();
-    slot.load(slot.current()?.with_equaliser(file, &observer)?, file)?;
-    Ok(observer.take_warnings())
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 const KEPT: usize = 8;
 
 pub fn usual_file() -> Option<PathBuf> {
-    Some(dirs::config_dir()?.join("pinna").join("recent.json"))
+    Some(pinna::settings_folder()?.join("recent.json"))
 }
 
 /// Newest first. A list that cannot be read is an empty one.

@@ -5,9 +5,11 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use egui::{
-    Align, Color32, DragValue, Label, Layout, PointerButton, Response, RichText, Sense, Slider, TextEdit, Ui,
+    Align, Atom, Button, Color32, DragValue, Label, Layout, PointerButton, ProgressBar, Response, RichText,
+    Sense, Slider, TextEdit, Ui,
 };
 use nice_plug::prelude::*;
+use pinna::{Error, LoadedPreset, Observer, Warning};
 use rfd::FileDialog;
 
 use super::gestures::ParamEdits;
@@ -34,6 +36,34 @@ pub fn heading(ui: &mut Ui, text: &str) {
 
 pub fn note(ui: &mut Ui, colour: Color32, text: impl Into<String>) -> Response {
     ui.add(Label::new(RichText::new(text).small().color(colour)).wrap())
+}
+
+/// A button as wide as the panel, for the step that a panel leads to.
+pub fn main_button<'a>(ui: &Ui, text: &'a str) -> Button<'a> {
+    Button::new((Atom::grow(), text, Atom::grow()))
+        .min_size([ui.available_width(), 24.0].into())
+        .fill(ui.visuals().selection.bg_fill)
+}
+
+/// How far some work has come. Returns whether the user has asked to stop it.
+pub fn progress(ui: &mut Ui, observer: &Observer) -> bool {
+    ui.ctx().request_repaint_after_secs(0.05);
+    let whole = |ui: &mut Ui| {
+        let is_stopped = ui.button("Cancel").on_hover_text("Stop, and keep what plays.").clicked();
+        ui.add(ProgressBar::new(observer.share()).show_percentage().corner_radius(4));
+        is_stopped
+    };
+    ui.horizontal(whole).inner
+}
+
+/// The warnings of a change of preset, or why it has failed.
+pub fn outcome(ui: &mut Ui, result: &Result<Vec<Warning>, Error>, playing: &LoadedPreset) {
+    match result {
+        Ok(warnings) => {
+            warnings.iter().for_each(|warning| drop(note(ui, theme::WARNING, warning.to_string())))
+        }
+        Err(error) => drop(note(ui, theme::BAD, format!("{error} {} plays on.", playing.about().name))),
+    }
 }
 
 /// A name, a slider and a field, in one row.
@@ -187,11 +217,7 @@ impl FileField {
                 .desired_width(ui.available_width() - BROWSE_WIDTH);
             let field = ui.add(field).labelled_by(name.id).on_hover_text(tip);
             is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
-            if ui
-                .add_enabled(!self.dialog.is_running(), egui::Button::new("Browse"))
-                .on_hover_text(tip)
-                .clicked()
-            {
+            if ui.add_enabled(!self.dialog.is_running(), Button::new("Browse")).on_hover_text(tip).clicked() {
                 let dialog = native::file_dialog(ui.ctx());
                 self.dialog.start(ui, move || ask(dialog));
             }

@@ -43,15 +43,15 @@ enum State {
 }
 
 impl<P: ProductView> Contents<P> {
-    /// Ends every gesture, since no frame may follow to end it.
-    fn end_gestures(&mut self) {
+    /// Ends every gesture and any audition, since no frame may follow to end them.
+    fn leave(&mut self) {
         if let State::Open(host) = &self.state {
-            self.editor.end_gestures(host);
+            self.editor.leave(host);
         }
     }
 
     fn close(&mut self, state: State) {
-        self.end_gestures();
+        self.leave();
         self.editor.params.common().meters.is_watched.store(false, Relaxed);
         self.state = state;
     }
@@ -155,7 +155,7 @@ impl<P: ProductView> EditorHandle for Handle<P> {
     type Error = baseview::Error;
 
     fn hide(&self, window: &Self::Window) -> Result<(), Self::Error> {
-        lock(&self.contents).end_gestures();
+        lock(&self.contents).leave();
         self.egui.hide(window)
     }
 

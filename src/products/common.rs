@@ -4,9 +4,10 @@ use nice_plug::prelude::*;
 use pinna::{Controls, Kind, settings};
 
 use super::setting_param::{NumberParam, SwitchParam, number, switch};
+use crate::host::Host;
 use crate::host::connection::Connection;
 use crate::meters::Meters;
-use crate::state::preset_slot::PresetSlot;
+use crate::state::preset_changes::ChangingPreset;
 use crate::state::tracking::Tracking;
 
 #[derive(Params)]
@@ -20,7 +21,7 @@ pub struct CommonParams {
     #[nested]
     pub recentre: SwitchParam,
     #[persist = "preset"]
-    pub preset: PresetSlot,
+    pub preset: ChangingPreset,
     #[persist = "tracking"]
     pub tracking: Tracking,
     pub meters: Meters,
@@ -34,10 +35,18 @@ impl CommonParams {
             gain: number(&settings::GAIN),
             bypass: switch(&settings::BYPASS).with(BoolParam::make_bypass),
             recentre: switch(&settings::RECENTRE),
-            preset: PresetSlot::new(kind),
+            preset: ChangingPreset::new(kind),
             tracking: Tracking::default(),
             meters: Meters::default(),
             connection: Connection::default(),
+        }
+    }
+
+    /// A script must sound the same for every user, so only other hosts get the user's default ears.
+    pub fn set_host(&self, host: Host) {
+        self.connection.set_host(host);
+        if host != Host::Script && Host::of_this_process() != Host::Script {
+            self.preset.allow_default_ears();
         }
     }
 }

@@ -5,13 +5,16 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
-use nice_plug::params::persist::PersistentField;
 use nice_plug::prelude::nice_error;
-use pinna::{Controls, Error, Invalid, Kind, LoadedPreset, Player, PlayerRemote, SampleRate, plugin_state};
+use pinna::{
+    Angle, Audition, Controls, Error, FittedPreset, Invalid, Kind, LoadedPreset, Observer, Player,
+    PlayerRemote, SampleRate, ears, plugin_state,
+};
 use serde_json::Value;
 
 use crate::guard::guarded;
 use crate::lock;
+use crate::worker::try_on_spare_cores;
 
 const FAULT_WHILE_PLAYING: &str =
     "Playing failed on a fault in Pinna. Switch the plugin off and on again, and please report it.";
@@ -25,12 +28,16 @@ pub struct PresetSlot {
     remote: PlayerRemote,
     /// Set by the audio thread, which may not lock.
     has_player_failed: AtomicBool,
+    /// Whether it starts with the user's default ears, if no project gives it a preset.
+    takes_default_ears: AtomicBool,
 }
 
 #[derive(Default)]
 struct SlotContents {
     /// The last good preset. The default is decoded only when it is needed, so that scans are quick.
-    loaded: Option<Arc<LoadedPreset>>,
+    loaded: Option<Arc<FittedPreset>>,
+    /// Why that is the default preset without the user's default ears.
+    default_problem: Option<String>,
     /// A state that could not be read, and why. It is saved again, so that saving the project does not destroy it.
     unreadable: Option<(Value, Error)>,
     /// Why the active plugin is silent.
@@ -45,6 +52,7 @@ impl PresetSlot {
             contents: Mutex::default(),
             remote: PlayerRemote::default(),
             has_player_failed: false.into(),
+            takes_default_ears: false.into(),
         }
     }
 
@@ -63,13 +71,56 @@ impl PresetSlot {
         self.remote.rate()
     }
 
+    /// The product that it holds presets for.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// Lets a new plugin start with the user's default ears.
+    pub fn allow_default_ears(&self) {
+        self.takes_default_ears.store(true, Relaxed);
+    }
+
     /// The preset that plays.
     pub fn current(&self) -> Result<Arc<LoadedPreset>, Error> {
+        Ok(self.fitted()?.playing().clone())
+    }
+
+    /// The same, with the preset that was chosen and the listener's profile.
+    pub fn fitted(&self) -> Result<Arc<FittedPreset>, Error> {
         if let Some(loaded) = &lock(&self.contents).loaded {
             return Ok(loaded.clone());
         }
-        let default = LoadedPreset::default_for(self.kind)?;
-        Ok(lock(&self.contents).loaded.get_or_insert(default).clone())
+        let plain = LoadedPreset::default_for(self.kind)?;
+        let (default, problem) = match self.with_default_ears(plain.clone()) {
+            Ok(fitted) => (fitted, None),
+            Err(error) => (plain.into(), Some(format!("Your default ears are not used. {error}"))),
+        };
+        let mut contents = lock(&self.contents);
+        if contents.loaded.is_none() {
+            contents.default_problem = problem;
+        }
+        Ok(contents.loaded.get_or_insert(default.into()).clone())
+    }
+
+    /// The design is in the cache since the ears were made the default. If it has gone, the host waits for it
+    /// once, so that the first sound and the first save have the right ears.
+    fn with_default_ears(&self, plain: Arc<LoadedPreset>) -> Result<FittedPreset, Error> {
+        if !self.takes_default_ears.load(Relaxed) {
+            return Ok(plain.into());
+        }
+        let profile = ears::default_profile()?;
+        if profile == Default::default() {
+            return Ok(plain.into());
+        }
+        guarded("Fitting them", || {
+            try_on_spare_cores(|| FittedPreset::new(plain, &profile, &Observer::default()))
+        })
+    }
+
+    /// Why a new plugin has not started with the user's default ears.
+    pub fn default_problem(&self) -> Option<String> {
+        lock(&self.contents).default_problem.clone()
     }
 
     /// Why the project's own preset is not the one that plays.
@@ -105,10 +156,9 @@ impl PresetSlot {
         lock(&self.contents).refusal.clone().or(fault)
     }
 
-    /// Prepares a preset on the calling thread, so that it is in place when this returns. On failure
-    /// the old one plays on. `name` is what an error calls it.
-    pub fn load(&self, loaded: Arc<LoadedPreset>, name: &Path) -> Result<(), Error> {
-        let kind = loaded.product().kind();
+    /// Fails for another product's preset. `name` is what the error calls it.
+    pub fn check_kind(&self, preset: &LoadedPreset, name: &Path) -> Result<(), Error> {
+        let kind = preset.product().kind();
         if kind != self.kind {
             return Err(Invalid(format!(
                 "{}: It is for {kind}. Load one for {}.",
@@ -117,38 +167,69 @@ impl PresetSlot {
             ))
             .into());
         }
+        Ok(())
+    }
+
+    /// Prepares a preset on the calling thread, so that it is in place when this returns. On failure the old one
+    /// plays on. It does nothing once `observer` has cancelled, since a later change must not be undone.
+    pub fn load(&self, fitted: FittedPreset, observer: &Observer) -> Result<(), Error> {
+        let playing = fitted.playing();
+        self.check_kind(playing, Path::new(&playing.about().name))?;
         let _changing = lock(&self.changing);
         #[cfg(test)]
         crate::guard::planted::strike();
+        if observer.is_cancelled() {
+            return Ok(());
+        }
         let old = lock(&self.contents).loaded.clone();
-        if !old.as_ref().is_some_and(|old| Arc::ptr_eq(old, &loaded)) {
-            self.remote.change_preset(&loaded)?;
+        if !old.as_ref().is_some_and(|old| Arc::ptr_eq(old.playing(), playing)) {
+            self.remote.change_preset(playing)?;
         }
         let mut contents = lock(&self.contents);
-        contents.loaded = Some(loaded);
+        contents.loaded = Some(fitted.into());
         contents.unreadable = None;
+        contents.default_problem = None;
         Ok(())
     }
-}
 
-impl PersistentField<'_, Value> for PresetSlot {
-    fn set(&self, saved: Value) {
+    /// Plays something else for the listener to judge, or the preset again. No project keeps that.
+    pub fn audition(&self, audition: Option<Audition>) -> Result<(), Error> {
+        let _changing = lock(&self.changing);
+        self.remote.audition(&*self.current()?, audition)
+    }
+
+    /// Where the test sound is, if it sounds.
+    pub fn test_sound_angle(&self) -> Option<Angle> {
+        self.remote.test_sound_angle()
+    }
+
+    /// Takes the `preset` field of a saved state.
+    pub fn restore(&self, saved: Value) {
         let name = Path::new("the preset in the saved state");
-        let restore = || self.load(plugin_state::read_preset_field(&saved, name)?, name);
+        let restore = || {
+            let fitted = plugin_state::read_preset_field(&saved, name)?;
+            self.check_kind(fitted.playing(), name)?;
+            self.load(fitted, &Observer::default())
+        };
         if let Err(error) = guarded("Restoring the preset", restore) {
             nice_error!("{} keeps playing its last good preset. {error}", self.kind);
             lock(&self.contents).unreadable = Some((saved, error));
         }
     }
 
-    fn map<F: Fn(&Value) -> R, R>(&self, read: F) -> R {
+    /// Shows `read` that field as it is to be saved.
+    pub fn saved<R>(&self, read: impl Fn(&Value) -> R) -> R {
         let contents = lock(&self.contents);
         if let Some((saved, _)) = &contents.unreadable {
             return read(saved);
         }
         let loaded = contents.loaded.clone();
         drop(contents);
-        match loaded {
+        let has_default_ears = || {
+            self.takes_default_ears.load(Relaxed)
+                && ears::default_profile().is_ok_and(|profile| profile != Default::default())
+        };
+        match loaded.or_else(|| has_default_ears().then(|| self.fitted().ok())?) {
             Some(loaded) => read(plugin_state::preset_field(&loaded)),
             None => read(&plugin_state::default_preset_field(self.kind)),
         }
@@ -167,8 +248,12 @@ mod tests {
         let slot = PresetSlot::new(Kind::Head);
         let bytes =
             pinna_formats::preset::encode(&pinna_formats::preset::open("golomb-24".as_ref()).unwrap());
-        slot.load(LoadedPreset::from_bytes(bytes.clone(), Path::new("")).unwrap(), Path::new("")).unwrap();
-        let save = || slot.map(|field| assert!(field["file"].as_str().unwrap().len() > bytes.len()));
+        slot.load(
+            LoadedPreset::from_bytes(bytes.clone(), Path::new("")).unwrap().into(),
+            &Observer::default(),
+        )
+        .unwrap();
+        let save = || slot.saved(|field| assert!(field["file"].as_str().unwrap().len() > bytes.len()));
         save();
         assert_eq!(allocation_counter::measure(save).bytes_total, 0);
     }
@@ -178,11 +263,11 @@ mod tests {
         let slot = PresetSlot::new(Kind::Head);
         let saved = serde_json::json!({ "version": 1, "factory": "zylia-zm1" });
         crate::guard::planted::plant();
-        slot.set(saved.clone());
+        slot.restore(saved.clone());
         assert!(slot.problem().unwrap().to_string().contains("a fault in Pinna"));
         assert_eq!(slot.current().unwrap().about().name, "golomb-24");
-        assert_eq!(slot.map(Value::clone), saved);
-        slot.set(saved);
+        assert_eq!(slot.saved(Value::clone), saved);
+        slot.restore(saved);
         assert_eq!(slot.current().unwrap().about().name, "zylia-zm1");
     }
 
@@ -194,7 +279,7 @@ mod tests {
         let (sender, answers) = channel();
         std::thread::scope(|scope| {
             let endless_preparation = lock(&slot.changing);
-            scope.spawn(move || slot.load(coming, Path::new("")).unwrap());
+            scope.spawn(move || slot.load(coming.into(), &Observer::default()).unwrap());
             scope.spawn(move || {
                 let name = slot.current().unwrap().about().name.clone();
                 sender.send((name, slot.problem().is_none(), slot.refusal())).unwrap();

@@ -29,7 +29,7 @@ pub struct SettingsSaver {
 
 impl SettingsSaver {
     pub fn usual_file<P: ProductParams>() -> Option<PathBuf> {
-        Some(dirs::config_dir()?.join("pinna").join(format!("live-{}.json", P::KIND.key())))
+        Some(pinna::settings_folder()?.join(format!("live-{}.json", P::KIND.key())))
     }
 
     /// Restores what `file` holds. One that cannot be read is left as it is, and nothing is saved.
@@ -74,7 +74,7 @@ fn lasting_values(params: &impl ProductParams) -> BTreeMap<String, f32> {
 /// Enough to tell a change by, without encoding the preset.
 fn snapshot<P: ProductParams>(params: &P) -> impl PartialEq + Send + use<P> {
     let common = params.common();
-    let preset = common.preset.current().ok().map(|loaded| Arc::as_ptr(&loaded).addr());
+    let preset = common.preset.fitted().ok().map(|loaded| Arc::as_ptr(&loaded).addr());
     (lasting_values(params), common.tracking.tracker.settings(), preset)
 }
 
@@ -134,7 +134,7 @@ mod tests {
         run(&file, |params| {
             set_plain_values(params, &[("yaw".to_owned(), 30.0), ("check".to_owned(), 3.0)].into());
             let source = pinna::LoadedPreset::open("line-16".as_ref(), &Default::default()).unwrap();
-            params.common().preset.load(source, Path::new("")).unwrap();
+            params.common().preset.load(source.into(), &Default::default()).unwrap();
             let mappings = vec!["sender=ohti".parse().unwrap()];
             params.common().tracking.configure(pinna::tracking::Settings { mappings, ..Default::default() });
         });

@@ -68,6 +68,9 @@ impl<P: ProductView, F: PluginFormat> Default for Shell<P, F> {
     fn default() -> Self {
         let params = Arc::<P>::default();
         NEWEST_PARAMS.set(Some(Arc::<P>::downgrade(&params)));
+        if F::API == PluginApi::Standalone {
+            params.common().preset.allow_default_ears();
+        }
         let file = SettingsSaver::usual_file::<P>().filter(|_| F::API == PluginApi::Standalone);
         let saver = file.and_then(|file| SettingsSaver::start(params.clone(), file));
         Self { processor: Processor::new(params.clone()), params, main_inputs: 0, saver, format: PhantomData }

@@ -3,6 +3,7 @@
 mod axes;
 #[path = "../support/command.rs"]
 mod command;
+mod ears;
 mod focus;
 mod frozen;
 mod head;

@@ -59,6 +59,7 @@ pub struct Desk<P> {
 
 impl<P: ProductView> Desk<P> {
     pub fn new() -> Self {
+        std::sync::LazyLock::force(&crate::home::HOME);
         let params = Arc::<P>::default();
         let notes = Arc::<Notes>::default();
         let folder = tempfile::tempdir().unwrap();

@@ -1,6 +1,9 @@
 //! The editor, driven as a user would drive it.
 
 mod desk;
+mod ears;
+#[path = "../support/home.rs"]
+mod home;
 #[allow(dead_code, reason = "shared with other tests")]
 #[path = "../support/osc.rs"]
 mod osc;
@@ -87,11 +90,13 @@ fn a_good_preset_loads_and_is_remembered_and_a_bad_one_says_why_and_changes_noth
 #[test]
 fn a_sofa_file_is_designed_played_and_saved_and_a_design_can_be_cancelled() {
     let mut desk = Desk::<PannerParams>::new();
+    desk.click("Ears");
+    desk.click("a SOFA file");
     desk.enter("SOFA file", "missing.sofa");
-    desk.click("Design and play");
     desk.wait_for("no such file");
     let sofa = desk.write("me.sofa", &desk::sofa());
     desk.enter("SOFA file", &sofa);
+    desk.wait_for("Save as");
     desk.click("Design and play");
     desk.wait_for("The new preset plays");
     desk.enter("Save as", &sofa.replace(".sofa", ""));
@@ -133,6 +138,8 @@ fn ambisonics_can_be_played_in_another_convention_and_designed_as_the_output() {
     desk.click("Convention");
     desk.click("FuMa");
     desk.wait_for("FuMa ends at order 3");
+    desk.click("Array");
+    desk.click("golomb-24");
     desk.click("To");
     desk.click("Ambisonics of order 2");
     desk.click("Design and play");

@@ -30,6 +30,7 @@ def pinna(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def own_cache(tmp_path_factory):
-    """Presets that are designed on first use stay out of the user's cache."""
-    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+def own_home(tmp_path_factory):
+    """No test reads or changes the user's own ears, cache or settings."""
+    os.environ["PINNA_HOME"] = str(tmp_path_factory.mktemp("home"))
+    os.environ.pop("PINNA_EARS", None)

@@ -3,6 +3,8 @@
 
 #[path = "emulator.rs"]
 mod emulator;
+#[path = "home.rs"]
+pub mod home;
 
 use std::env::consts::{ARCH, EXE_SUFFIX};
 use std::path::{Path, PathBuf};
@@ -17,6 +19,13 @@ pub type Audio = Vec<Vec<f32>>;
 
 /// The bundles and the command, brought up to date. They abort if the audio thread uses the heap.
 pub static TARGET: LazyLock<PathBuf> = LazyLock::new(|| {
+    let folder = build();
+    // Cargo may need the network, and nothing after it does.
+    LazyLock::force(&home::HOME);
+    folder
+});
+
+fn build() -> PathBuf {
     // `cargo xtask cross` has built them for another system.
     if let Some(folder) = std::env::var_os("PINNA_TEST_BUILD") {
         return std::path::absolute(folder).unwrap();
@@ -30,7 +39,7 @@ pub static TARGET: LazyLock<PathBuf> = LazyLock::new(|| {
         cargo.args(["xtask", "test-build"]).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("test-build")
-});
+}
 
 /// The library in a plugin's bundle, at the place that each format specifies for this system.
 pub fn library(name: &str, format: &str) -> PathBuf {

@@ -17,3 +17,5 @@ mod portal;
 mod screen;
 #[path = "../vst3/host/mod.rs"]
 mod vst3;
+
+use command::home;

@@ -13,7 +13,7 @@ use anyhow::{Result, anyhow};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
-    bursts, check, demo, design, export, import, info, inspect, measure, new, render, report, simulate,
+    bursts, check, demo, design, ears, export, import, info, inspect, measure, new, render, report, simulate,
     study, sweep, track,
 };
 
@@ -29,6 +29,8 @@ struct Cli {
 enum Command {
     /// Make a short scene, record it with a simulated array, and render it with a turning head
     Demo(demo::Args),
+    /// List the ears to hear through; download them, keep them as your default, or write them
+    Ears(ears::Args),
     /// Write a recipe to start from
     New(new::Args),
     /// Design a preset, from a recipe or from a SOFA file and an array
@@ -88,6 +90,7 @@ fn run(command: Command) -> Result<()> {
     terminal::catch_interrupts();
     match command {
         Command::Demo(args) => demo::run(&args),
+        Command::Ears(args) => ears::run(&args),
         Command::Design(args) => design::run(&args),
         Command::Render(args) => render::run(&args),
         Command::Info(args) => info::run(&args),

@@ -14,14 +14,18 @@
 
 mod atomic;
 mod audio;
+mod checksum;
 mod directions;
+mod ears;
 mod equaliser;
 mod error;
+mod folders;
 mod geometry;
 mod head;
 mod matrix;
 mod measured;
 pub mod preset;
+mod profile;
 pub mod recipe;
 mod room;
 mod sofa;
@@ -44,6 +48,7 @@ pub use track_writer::TrackWriter;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::atomic::{PendingFile, check_writable, file_identity};
+    pub use crate::checksum::{checksum, file_checksum};
     pub use crate::equaliser::{parse_equaliser, read_equaliser};
     pub use crate::error::InFile;
     pub use crate::head::{MeasuredHead, encode_head};
@@ -54,6 +59,25 @@ pub mod internal {
         pub use crate::audio::{
             AudioReader, AudioWriter, Depth, Role, SoundDescription, TakeNotes, are_numbered, b_format,
             in_order, is_mono, sound_files, without_safety_tracks,
+        };
+    }
+
+    /// Ears by name, and what a listener sets once.
+    pub mod ears {
+        pub use crate::ears::people::{
+            OfferedPerson, PEOPLE, PEOPLE_ADDRESS, PEOPLE_CREDIT, person_file_name,
+        };
+        pub use crate::ears::{COMMON, FittedEars, MANNEQUIN, person_name, write_fitted_ears};
+        pub use crate::profile::{
+            HeadphoneCorrection, ListenerProfile, correction_filters, decode_profile, encode_profile,
+            read_correction, read_default_profile, write_default_profile,
+        };
+    }
+
+    /// The user's own folders.
+    pub mod folders {
+        pub use crate::folders::{
+            cache_folder, ears_folder, make_folder, settings_folder, users_ears_folder,
         };
     }
 
@@ -76,6 +100,7 @@ pub mod internal {
     /// A recipe as a design's specification, and a design's answers in a recipe's words.
     pub mod recipe {
         pub use crate::recipe::explain::{explain_error, explain_shortfall};
+        pub use crate::recipe::kept::{KeptRecipe, ears_of_recipe, keys_of_preset, recipe_text};
         pub use crate::recipe::microphones::mounting_of_recipe;
         pub use crate::recipe::spec::read_spec;
     }

@@ -63,10 +63,10 @@ fn check_version(field: &Value) -> Result<(), Invalid> {
     Ok(())
 }
 
-/// A VST3 preset file that makes a product's plugin load `source` and leaves its parameters alone.
-pub fn vstpreset(kind: Kind, source: &PresetSource, tracking: Option<&Settings>) -> Vec<u8> {
+/// A VST3 preset file that gives a product's plugin this `preset` field, and leaves its parameters alone.
+pub fn vstpreset(kind: Kind, preset: &Value, tracking: Option<&Settings>) -> Vec<u8> {
     const HEADER: u64 = 48;
-    let mut fields = json!({ "preset": encode(source).to_string() });
+    let mut fields = json!({ "preset": preset.to_string() });
     if let Some(settings) = tracking {
         fields["tracking"] = encode_tracking(settings).to_string().into();
     }

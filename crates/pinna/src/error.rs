@@ -44,6 +44,8 @@ pub enum ErrorKind {
     Request,
     /// The system does not grant the memory or the threads that the work needs.
     Resources,
+    /// A download has failed.
+    Network,
     /// The [`Observer`](crate::Observer) cancelled the work. No unfinished file was kept.
     Cancelled,
     /// Pinna has met a fault of its own.
@@ -66,6 +68,13 @@ impl Error {
     /// The same error, with its subject named first.
     pub(crate) fn about(self, subject: impl std::fmt::Display) -> Self {
         Self { message: format!("{subject}: {}", self.message), ..self }
+    }
+
+    pub(crate) fn no_thread(cause: impl std::fmt::Display) -> Self {
+        Self::new(
+            ErrorKind::Resources,
+            format!("The system grants no thread ({cause}). Close other programs, and try again."),
+        )
     }
 
     /// `doing` is the work that panicked, such as "The design".

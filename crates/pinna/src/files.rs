@@ -8,6 +8,11 @@ use pinna_formats::internal::file_identity;
 
 use crate::{Result, SampleRate};
 
+/// The folder for the user's settings, if the system has one. It may not exist yet.
+pub fn settings_folder() -> Option<PathBuf> {
+    pinna_formats::internal::folders::settings_folder()
+}
+
 /// Writes a file atomically: an older one stays whole until the new one is complete.
 pub fn write_file(path: &Path, content: &[u8]) -> Result<()> {
     Ok(pinna_formats::write_file(path, content)?)

@@ -6,6 +6,7 @@
 //! | to | use |
 //! | --- | --- |
 //! | open a preset, or design one | [`LoadedPreset`], [`design`] |
+//! | get ears, and fit a preset to a listener | [`ears`], [`FittedPreset`] |
 //! | render files | [`render`], [`render_batch`] |
 //! | play in an audio callback | [`Player`], with a [`tracking::Tracker`] |
 //! | read a recording | [`Recording`], or [`FittedRecording`] for one that fits a preset |
@@ -50,6 +51,7 @@ pub mod plugin_state;
 
 mod recording;
 
+pub mod ears;
 mod exchange;
 mod inspect;
 mod measure;
@@ -61,15 +63,15 @@ pub mod study;
 
 pub use error::{Error, ErrorKind, Result};
 pub use exchange::{ExportedFilters, ImportOptions, export_filters, import_filters};
-pub use files::{protect_inputs, write_file, write_sound};
+pub use files::{protect_inputs, settings_folder, write_file, write_sound};
 pub use inspect::{Findings, LiveInspector, inspect};
 pub use measure::{MeasureOptions, Measured, Subject, measure};
 pub use observer::{Notification, Observer, Warning};
 pub use playback::{Playback, PresetChoice, SourcePlace};
-pub use player::{Player, PlayerRemote};
+pub use player::{Audition, Player, PlayerRemote};
 pub use preset::{
-    BuiltInPreset, Directivity, HIGH_LOAD, LoadedPreset, built_in_arrays, built_in_presets, design,
-    design_to_file,
+    BuiltInPreset, Directivity, FittedPreset, HIGH_LOAD, LoadedPreset, built_in_array_for, built_in_arrays,
+    built_in_presets, design, design_to_file,
 };
 pub use recording::{FittedRecording, Recording};
 pub use render::{BatchStep, RenderOptions, render, render_batch};

@@ -3,21 +3,21 @@
 //! The state is JSON with the fields `preset` and `tracking`. Every later release reads what these write.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use pinna_formats::internal::{InFile, PresetSource, state};
+use pinna_formats::internal::{PresetSource, state};
 use serde_json::Value;
 
 use crate::tracking::Settings;
-use crate::{Kind, LoadedPreset, Result, write_file};
+use crate::{FittedPreset, Kind, Result, write_file};
 
 /// The VST3 class ID of a product's plugin. Projects find the plugin by it, so it never changes.
 pub const fn vst3_class_id(kind: Kind) -> [u8; 16] {
     state::vst3_class_id(kind)
 }
 
-/// The field `preset`: a factory preset's name, or a user's whole file. It is encoded only once.
-pub fn preset_field(preset: &LoadedPreset) -> &Value {
+/// The field `preset`: a factory preset's name or a user's whole file, and the listener's profile. It is
+/// encoded only once.
+pub fn preset_field(preset: &FittedPreset) -> &Value {
     preset.saved()
 }
 
@@ -27,8 +27,8 @@ pub fn default_preset_field(kind: Kind) -> Value {
 }
 
 /// The preset that such a field names or holds. `name` is what an error calls it.
-pub fn read_preset_field(field: &Value, name: &Path) -> Result<Arc<LoadedPreset>> {
-    LoadedPreset::of_source(state::decode(field).in_file(name)?, name)
+pub fn read_preset_field(field: &Value, name: &Path) -> Result<FittedPreset> {
+    FittedPreset::restore(field, name)
 }
 
 /// The field `tracking`.
@@ -42,6 +42,6 @@ pub fn read_tracking_field(field: &Value) -> Result<Settings> {
 }
 
 /// Writes a file that makes the VST3 plugin load this preset, and leaves its parameters alone.
-pub fn write_vstpreset(path: &Path, preset: &LoadedPreset, tracking: Option<&Settings>) -> Result<()> {
-    write_file(path, &state::vstpreset(preset.product().kind(), preset.source(), tracking))
+pub fn write_vstpreset(path: &Path, preset: &FittedPreset, tracking: Option<&Settings>) -> Result<()> {
+    write_file(path, &state::vstpreset(preset.playing().product().kind(), preset.saved(), tracking))
 }

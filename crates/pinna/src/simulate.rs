@@ -40,8 +40,8 @@ pub fn simulate(
         bail!("A simulation has no use for --{flag}. Leave it out.");
     }
     let files = observer.collect(|warnings| in_order(inputs, warnings))?;
-    protect_inputs(output, files.iter().chain(playback.files()))?;
-    let preset = playback.preset.open(USUAL_PRESET, observer)?;
+    protect_inputs(output, files.iter().cloned().chain(playback.files()))?;
+    let preset = playback.preset.open(USUAL_PRESET, &playback.listener, observer)?;
     let mut reader = stream::open(&files, observer)?;
     if let Some(channels) = &playback.channels {
         reader.pick(channels).map_err(|error| crate::Error::from(error).about(named(&files)))?;

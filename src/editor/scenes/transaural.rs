@@ -10,10 +10,11 @@ use pinna::{Angle, Controls, Direction, Pose, Position};
 use rayon::prelude::*;
 
 use super::{Canvas, azimuth_of, drag_handle, dragged_to, follow, towards, turn};
-use crate::editor::job::{Job, on_spare_cores};
+use crate::editor::job::Job;
 use crate::editor::{FrameState, ProductView, theme, widgets};
 use crate::products::ProductParams;
 use crate::products::transaural::TransauralParams;
+use crate::worker::on_spare_cores;
 use pinna::LoadedPreset;
 
 /// The map's rings, from the centre to the rim, and the points on each.

@@ -165,7 +165,7 @@ impl<P: ProductView> ClapProxy<P> {
 unsafe extern "C" fn init<P: ProductView>(plugin: *const clap_plugin) -> bool {
     // SAFETY: the host passes the plugin that it was given.
     let proxy = unsafe { ClapProxy::<P>::of(plugin) };
-    proxy.params.common().connection.set_host(proxy.host());
+    proxy.params.common().set_host(proxy.host());
     if proxy.host() == Host::Qtractor {
         proxy.select_widest_main_ports();
     }

@@ -126,9 +126,12 @@ impl<P: ProductView> IPluginBaseTrait for Vst3Proxy<P> {
     /// Some hosts call this twice, once for each half of the plugin.
     unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
         // SAFETY: the host passes null or a live context.
-        if let Some(host) = unsafe { host_of(context) }.filter(|host| *host != self.host()) {
-            self.params.common().connection.set_host(host);
-            self.store_buses(Buses::at_first(P::KIND, P::USUAL_WIDTH, host));
+        if let Some(host) = unsafe { host_of(context) } {
+            let is_news = host != self.host();
+            self.params.common().set_host(host);
+            if is_news {
+                self.store_buses(Buses::at_first(P::KIND, P::USUAL_WIDTH, host));
+            }
         }
         kResultOk
     }

@@ -4,22 +4,24 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use pinna::{Kind, Pose, QuickRecipe, Recipe};
+use pinna::ears::ListenerProfile;
+use pinna::{FittedPreset, Kind, Pose, QuickRecipe, Recipe};
 
 use super::info;
+use crate::flags::ears::EarFlags;
 use crate::flags::values;
 use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The recipe, a TOML file; or use the flags below
-    #[arg(required_unless_present_any = ["hrtf", "array", "kind", "axes", "mounting", "ambisonics", "room", "method"], conflicts_with_all = ["hrtf", "array", "kind", "sphere_radius", "axes", "mounting", "ambisonics", "room", "method"])]
+    #[arg(required_unless_present_any = ["hrtf", "ears", "array", "kind", "axes", "mounting", "ambisonics", "room", "method"], conflicts_with_all = ["hrtf", "ears", "array", "kind", "sphere_radius", "axes", "mounting", "ambisonics", "room", "method"])]
     recipe: Option<PathBuf>,
     /// The preset file to write
     #[arg(short, long)]
     output: PathBuf,
     /// Your ears, as a SOFA file [default: the built-in head]
-    #[arg(long, value_name = "SOFA")]
+    #[arg(long, value_name = "SOFA", conflicts_with = "ears")]
     hrtf: Option<PathBuf>,
     /// golomb-24, em32, em64, zylia-zm1, uma-16, tetrahedral, ambix-1 to ambix-7, arc-16, line-16, stereo-pair, or a table of x,y,z
     #[arg(long, value_name = "NAME")]
@@ -51,15 +53,22 @@ pub struct Args {
     /// head, transaural or panner [default: panner for a room, transaural for built-in loudspeakers, otherwise head]
     #[arg(long, value_parser = values::kind)]
     kind: Option<Kind>,
+    #[command(flatten)]
+    ears: EarFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let started = Instant::now();
+    let profile = args.ears.profile()?;
     let recipe = match &args.recipe {
         Some(path) => Recipe::read(path)?,
-        None => recipe_of_flags(args)?,
+        None => recipe_of_flags(args, &profile)?,
     };
-    let preset = pinna::design_to_file(&recipe, &args.output, &terminal::OBSERVER)?;
+    let mut preset = pinna::design_to_file(&recipe, &args.output, &terminal::OBSERVER)?;
+    if profile.correction.is_some() {
+        preset = FittedPreset::of_design(preset, &profile)?.playing().clone();
+        preset.save(&args.output)?;
+    }
     terminal::say(format_args!(
         "Wrote {} in {:.1} s.",
         args.output.display(),
@@ -69,7 +78,7 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn recipe_of_flags(args: &Args) -> Result<Recipe> {
+fn recipe_of_flags(args: &Args, profile: &ListenerProfile) -> Result<Recipe> {
     let is_loudspeakers = |array: &PathBuf| {
         pinna::built_in_arrays(Kind::Transaural)
             .iter()
@@ -85,6 +94,7 @@ fn recipe_of_flags(args: &Args) -> Result<Recipe> {
     );
     let mut keys = QuickRecipe::default();
     keys.hrtf.clone_from(&args.hrtf);
+    keys.ears.clone_from(&profile.ears);
     keys.array.clone_from(&args.array);
     keys.sphere_radius = args.sphere_radius;
     keys.mounting = args.mounting;

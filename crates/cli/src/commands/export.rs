@@ -1,7 +1,7 @@
 //! `pinna export`
 
 use pinna::tracking::Settings;
-use pinna::{ExportedFilters, LoadedPreset, Playback, SampleRate, plugin_state};
+use pinna::{ExportedFilters, FittedPreset, Playback, SampleRate, plugin_state};
 use std::path::PathBuf;
 
 use super::track::SenderFlags;
@@ -52,8 +52,8 @@ fn vstpreset(args: &Args, playback: &Playback) -> Result<()> {
         "{output} leaves the plugin's parameters and its rate alone. Set those in the host, or export a .wav."
     );
     pinna::protect_inputs(&args.output, [&args.preset])?;
-    let preset = LoadedPreset::open(&args.preset, &OBSERVER)?;
-    let kind = preset.product().kind();
+    let preset = FittedPreset::open(&args.preset, &playback.listener, &OBSERVER)?;
+    let kind = preset.playing().product().kind();
     let tracking = args.port.map(|port| args.sender.settings(port, Settings::default().smoothing));
     plugin_state::write_vstpreset(&args.output, &preset, tracking.as_ref())?;
     say(format_args!("Wrote {output}. Load it into {kind} (VST3) from the host's preset menu."));

@@ -3,14 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use pinna::LoadedPreset;
+use pinna::{FittedPreset, LoadedPreset};
 
+use crate::flags::ears::EarFlags;
 use crate::terminal::{OBSERVER, say};
 
 #[derive(clap::Args)]
+#[command(mut_arg("ears", |ears| ears.requires("preset")))]
 pub struct Args {
     /// A preset file, or the name of a factory preset; leave it out to list the factory presets
     preset: Option<PathBuf>,
+    #[command(flatten)]
+    ears: EarFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -25,7 +29,7 @@ pub fn run(args: &Args) -> Result<()> {
         }
         return Ok(());
     };
-    let preset = LoadedPreset::open(name, &OBSERVER)?;
+    let preset = FittedPreset::open(name, &args.ears.profile()?, &OBSERVER)?.playing().clone();
     say(format_args!("{}\n{}", preset.about().name, summary(&preset)));
     say(format_args!("\nEars: {}\n\nRecipe:", preset.about().credit));
     preset.about().recipe.lines().for_each(|line| say(format!("  {line}").trim_end()));

@@ -4,6 +4,7 @@ pub mod bursts;
 pub mod check;
 pub mod demo;
 pub mod design;
+pub mod ears;
 pub mod export;
 pub mod import;
 pub mod info;

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use pinna::{LoadedPreset, Playback, Report};
+use pinna::{FittedPreset, Playback, Report};
 
 use crate::flags::RoomFlags;
+use crate::flags::ears::EarFlags;
 use crate::terminal::{OBSERVER, say};
 
 #[derive(clap::Args)]
@@ -21,11 +22,15 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     room: RoomFlags,
+    #[command(flatten)]
+    ears: EarFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let presets: Vec<_> =
-        args.presets.iter().map(|name| LoadedPreset::open(name, &OBSERVER)).collect::<Result<_, _>>()?;
+    let profile = args.ears.profile()?;
+    let open =
+        |name: &PathBuf| FittedPreset::open(name, &profile, &OBSERVER).map(|fitted| fitted.playing().clone());
+    let presets: Vec<_> = args.presets.iter().map(open).collect::<Result<_, _>>()?;
     let mut playback = Playback::default();
     args.room.add_to(&mut playback)?;
     let report = Report::new(&presets, playback.modelled_room()?)?;

@@ -1,5 +1,6 @@
 //! The flags that several commands share.
 
+pub mod ears;
 pub mod settings;
 pub mod values;
 
@@ -9,6 +10,7 @@ use anyhow::{Result, ensure};
 use pinna::settings::{ARRAY_PITCH, ARRAY_ROLL, ARRAY_YAW, PITCH, REVERB, ROLL, Setting, TREBLE, X, Y, YAW};
 use pinna::{Layout, Playback, Pose, Position, PresetChoice, Room, SourcePlace};
 
+use ears::EarFlags;
 use settings::{SettingFlags, SettingGroup};
 use values::ChannelList;
 
@@ -41,6 +43,8 @@ pub struct PlayingFlags {
     #[arg(long, value_parser = values::layout, conflicts_with = "sources")]
     layout: Option<Layout>,
     #[command(flatten)]
+    ears: EarFlags,
+    #[command(flatten)]
     room: RoomFlags,
     #[command(flatten)]
     motion: MotionFlags,
@@ -59,6 +63,7 @@ impl SettingGroup for PlayingSettings {
 
 impl PlayingFlags {
     pub fn add_to(&self, playback: &mut Playback) -> Result<()> {
+        playback.listener = self.ears.profile()?;
         playback.equaliser.clone_from(&self.equaliser);
         playback.sources.clone_from(&self.sources);
         playback.layout = self.layout;

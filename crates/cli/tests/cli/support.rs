@@ -7,11 +7,12 @@ use std::process::{Command, Output};
 /// Channel, frame.
 pub type Audio = Vec<Vec<f32>>;
 
-pub struct Desk(tempfile::TempDir);
+/// The second folder stands for the user's cache and settings.
+pub struct Desk(tempfile::TempDir, tempfile::TempDir);
 
 impl Desk {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self(tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -33,7 +34,7 @@ impl Desk {
 
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_pinna"));
-        command.args(line.split_whitespace()).current_dir(&self.0);
+        command.args(line.split_whitespace()).current_dir(&self.0).env("PINNA_HOME", self.1.path());
         command
     }
 

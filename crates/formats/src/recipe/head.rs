@@ -175,7 +175,7 @@ fn refuse_unused(
         )?;
     }
     let has_ears =
-        [("[hrtf]", recipe.keys.hrtf.file.is_some()), ("[headphones]", recipe.keys.headphones.is_some())];
+        [("[hrtf]", recipe.keys.hrtf.names_ears()), ("[headphones]", recipe.keys.headphones.is_some())];
     output.map_or(Ok(()), |_| recipe.refuse_keys("An Ambisonic output has no ears", &has_ears))
 }
 

@@ -79,6 +79,9 @@ pub(super) enum KindValue {
 #[serde(deny_unknown_fields)]
 pub(super) struct HrtfKeys {
     pub file: Option<String>,
+    pub ears: Option<String>,
+    pub scale: Option<f64>,
+    pub head_width_cm: Option<f64>,
     pub equalise: Option<Equalise>,
     pub distance: Option<f64>,
 }
@@ -88,4 +91,11 @@ pub(super) struct HrtfKeys {
 pub(super) enum Equalise {
     DiffuseField,
     None,
+}
+
+impl HrtfKeys {
+    /// Whether the table says whose ears to take, or how to fit them.
+    pub fn names_ears(&self) -> bool {
+        self.file.is_some() || self.ears.is_some() || self.scale.is_some() || self.head_width_cm.is_some()
+    }
 }

@@ -22,6 +22,7 @@ const LEAST_LOUDSPEAKER_SPAN: f64 = 0.25;
 #[serde(deny_unknown_fields, default)]
 pub(super) struct MicrophoneKeys {
     geometry: Option<String>,
+    positions: Option<Vec<[f64; 3]>>,
     sphere_radius: Option<f64>,
     directivity: Option<f64>,
     measured: Option<FileNames>,
@@ -53,6 +54,10 @@ pub(super) fn microphones(
                 "A measured array takes the place of geometry, sphere_radius and directivity. Remove those keys, or measured.",
             ));
         }
+        recipe.refuse_keys(
+            "A measured array takes the place of positions",
+            &[("positions", keys.positions.is_some())],
+        )?;
         recipe.within("The number of measured sets", names.all().len(), 1..=16)?;
         let set = |name: &String| {
             let set = measured::array(&recipe.beside(name), warnings)?;
@@ -66,7 +71,8 @@ pub(super) fn microphones(
     if let Some(order) = ambisonics(recipe, keys)? {
         return Ok(Microphones::Ambisonic(order));
     }
-    let mut layout = recipe.layout(keys.geometry.as_deref(), MICROPHONE_ARRAYS, warnings)?;
+    let mut layout =
+        recipe.layout(keys.geometry.as_deref(), keys.positions.as_deref(), MICROPHONE_ARRAYS, warnings)?;
     let is_doubtful = keys.sphere_radius.is_none() && may_be_loudspeakers(&layout.positions);
     if let Some(mounting) = &mounting {
         layout.positions.iter_mut().for_each(|position| *position = mounting.rotation() * *position);
@@ -137,6 +143,7 @@ fn ambisonics(recipe: &Recipe, keys: &MicrophoneKeys) -> Result<Option<Ambisonic
     recipe.refuse_keys(
         "Ambisonics has no microphones",
         &[
+            ("positions", keys.positions.is_some()),
             ("sphere_radius", keys.sphere_radius.is_some()),
             ("directivity", keys.directivity.is_some()),
             ("trim_db", keys.trim_db.is_some()),

@@ -3,6 +3,7 @@
 mod backslashes;
 pub(crate) mod explain;
 mod head;
+pub(crate) mod kept;
 mod keys;
 pub(crate) mod microphones;
 mod panner;
@@ -21,6 +22,7 @@ use pinna_engine::{Kind, Position, Preset};
 use pinna_presets::Geometry;
 use serde::de::DeserializeOwned;
 
+use crate::ears::{FittedEars, MANNEQUIN};
 use crate::error::InFile;
 use crate::{Error, Result, geometry, text};
 use keys::{Keys, KindValue};
@@ -85,7 +87,21 @@ impl Recipe {
                     .map(|name| self.beside(name)),
             );
         }
+        files.extend(self.ears().file().filter(|_| self.keys.hrtf.ears.is_some()));
         files
+    }
+
+    /// The ears under `[hrtf]`.
+    fn ears(&self) -> FittedEars {
+        let keys = &self.keys.hrtf;
+        let name = match (&keys.file, keys.ears.as_deref().unwrap_or(MANNEQUIN)) {
+            // A file may have one of the names that Pinna knows.
+            (Some(file), _) if !FittedEars::new(file).is_file() => self.beside(&format!("./{file}")),
+            (Some(file), _) => self.beside(file),
+            (None, name) if FittedEars::new(name).is_file() => self.beside(name),
+            (None, name) => name.into(),
+        };
+        FittedEars { name, scale: keys.scale.unwrap_or(1.0), head_width_cm: keys.head_width_cm }
     }
 
     /// Whether `[array] geometry` names one of Pinna's own. A file comes before an Ambisonic order of its name.
@@ -123,13 +139,19 @@ impl Recipe {
         syntax::parse(&self.text).in_file(&self.path)
     }
 
-    /// The geometry from a file or from `built_in`, whose first entry is the default.
+    /// The geometry from a file, from the recipe's own `positions`, or from `built_in`, whose first entry is the default.
     fn layout(
         &self,
         name: Option<&str>,
+        positions: Option<&[[f64; 3]]>,
         built_in: &'static [Geometry],
         warnings: &mut Vec<String>,
     ) -> Result<NamedGeometry> {
+        if let Some(positions) = positions {
+            self.refuse_keys("positions takes the place of a geometry", &[("geometry", name.is_some())])?;
+            let positions = positions.iter().copied().map(Position::from_array).collect();
+            return Ok(NamedGeometry { positions, built_in: None, file: self.path.clone() });
+        }
         let name = name.unwrap_or(built_in[0].name);
         let file = self.beside(name);
         let found = geometry::find(Path::new(name), &file, built_in, warnings);

@@ -9,6 +9,9 @@ use super::keys::{Keys, Unused};
 use crate::Result;
 use crate::head::MeasuredHead;
 
+/// Ears are chosen for up and down, which the usual 16 filters blur. Recipes that name a `file` keep those.
+const FILTERS_FOR_NAMED_EARS: usize = 24;
+
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 struct DecompositionKeys {
@@ -50,6 +53,9 @@ enum Weighting {
 pub(super) fn spec(recipe: &Recipe, rate: SampleRate, warnings: &mut Vec<String>) -> Result<PannerSpec> {
     let Keys::<Unused, Unused, DecompositionKeys> { taps, decomposition: keys, .. } = recipe.tables()?;
     let mut spec = PannerSpec::new(rate);
+    if recipe.keys.hrtf.ears.is_some() {
+        spec.filters = FILTERS_FOR_NAMED_EARS;
+    }
     recipe.set(&mut spec.taps, "taps", taps, 64..=rate.samples(0.02).next_power_of_two())?;
     recipe.set(&mut spec.filters, "filters", keys.filters, 1..=MAX_CHANNELS)?;
     let other = |name: &String| Ok(MeasuredHead::read(&recipe.beside(name), None, warnings)?.ears);

@@ -16,8 +16,8 @@ use crate::{Error, Result, measured, too_long};
 pub fn read_spec(recipe: &Recipe, name: &str, warnings: &mut Vec<String>) -> Result<DesignSpec> {
     let CheckedTask { rate, task, credit: own_credit } = task(recipe, warnings)?;
     let (MeasuredHead { ears, credit }, equalisation) = ears(recipe, warnings)?;
-    if let Some(file) = &recipe.keys.hrtf.file {
-        about_file(&recipe.beside(file), warnings, |own| own.extend(cut_warning(&ears, &task, rate)));
+    if let Some(file) = recipe.ears().file() {
+        about_file(&file, warnings, |own| own.extend(cut_warning(&ears, &task, rate)));
     }
     let credit = own_credit.unwrap_or(credit);
     let name = recipe.keys.name.as_deref().unwrap_or(name).to_owned();
@@ -64,13 +64,7 @@ pub(super) fn task(recipe: &Recipe, warnings: &mut Vec<String>) -> Result<Checke
             "[headphones] takes exactly one of two keys. Give file for a measurement to invert, or equaliser for a correction that is ready.",
         ));
     }
-    if let Some(metres) = recipe.keys.hrtf.distance {
-        recipe.within("distance", metres, 0.05..=100.0)?;
-        if recipe.keys.hrtf.file.is_none() {
-            return Err(recipe
-                .error("The built-in head has one distance. Remove distance, or name a file under [hrtf]."));
-        }
-    }
+    check_ears(recipe)?;
     if !matches!(recipe.keys.kind, KindValue::Head) {
         recipe.refuse_keys(
             "Only a head recipe can give Ambisonics",
@@ -90,15 +84,31 @@ pub(super) fn task(recipe: &Recipe, warnings: &mut Vec<String>) -> Result<Checke
     })
 }
 
+fn check_ears(recipe: &Recipe) -> Result<()> {
+    let keys = &recipe.keys.hrtf;
+    if keys.file.is_some() && keys.ears.is_some() {
+        return Err(recipe.error("file and ears both say whose ears to take. Remove one of them."));
+    }
+    let ears = recipe.ears();
+    ears.check().in_file(&recipe.path)?;
+    if let Some(metres) = keys.distance {
+        recipe.within("distance", metres, 0.05..=100.0)?;
+        if !ears.is_file() {
+            let whose = if keys.ears.is_some() { "This head" } else { "The built-in head" };
+            return Err(recipe
+                .error(format!("{whose} has one distance. Remove distance, or name a file under [hrtf].")));
+        }
+    }
+    Ok(())
+}
+
 fn ears(recipe: &Recipe, warnings: &mut Vec<String>) -> Result<(MeasuredHead, Equalisation)> {
-    let Some(file) = &recipe.keys.hrtf.file else {
-        return Ok((MeasuredHead::built_in()?, Equalisation::Beforehand));
+    let (head, usual) = recipe.ears().read(recipe.keys.hrtf.distance, warnings)?;
+    let equalisation = match (usual, recipe.keys.hrtf.equalise) {
+        (Equalisation::DiffuseField, Some(Equalise::None)) => Equalisation::None,
+        _ => usual,
     };
-    let equalisation = match recipe.keys.hrtf.equalise {
-        Some(Equalise::None) => Equalisation::None,
-        Some(Equalise::DiffuseField) | None => Equalisation::DiffuseField,
-    };
-    Ok((MeasuredHead::read(&recipe.beside(file), recipe.keys.hrtf.distance, warnings)?, equalisation))
+    Ok((head, equalisation))
 }
 
 fn headphones(recipe: &Recipe, warnings: &mut Vec<String>) -> Result<Option<Headphones>> {

@@ -6,6 +6,7 @@ use pinna_engine::{Kind, Pose};
 
 use super::Recipe;
 use crate::Result;
+use crate::ears::FittedEars;
 
 /// A recipe with every key explained. All are commented out, but for `kind` and Head's `method`.
 pub fn starter(kind: Kind) -> String {
@@ -28,6 +29,8 @@ fn kind_line(kind: Kind) -> String {
 pub struct QuickRecipe {
     /// A SOFA file.
     pub hrtf: Option<PathBuf>,
+    /// In place of that: ears by their name or their file, fitted to the listener.
+    pub ears: Option<FittedEars>,
     /// A geometry, by its name or its file.
     pub array: Option<PathBuf>,
     /// In metres.
@@ -46,18 +49,46 @@ pub struct QuickRecipe {
     pub room_order: Option<String>,
     /// The milliseconds after which its yaws share their reflections.
     pub shared_after_ms: Option<f64>,
+    /// A recipe's lines for an array that is more than a name. They count unless `array` is given.
+    pub(super) kept_array: String,
+}
+
+/// A path as a recipe's value.
+pub(super) fn quoted(path: &Path) -> toml::Value {
+    toml::Value::from(path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
+}
+
+/// The table `[hrtf]` for some ears. Each of a person's names gives the same table.
+pub(super) fn ears_table(ears: &FittedEars) -> toml::Table {
+    let name = if ears.is_file() { quoted(&ears.name) } else { FittedEars::new(&ears.name).title().into() };
+    let keys = [
+        ("ears", Some(name)),
+        ("scale", Some(ears.scale).filter(|scale| *scale != 1.0).map(toml::Value::from)),
+        ("head_width_cm", ears.head_width_cm.map(toml::Value::from)),
+    ];
+    keys.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
+}
+
+/// A table's keys as lines that may stand anywhere above the first heading.
+pub(super) fn dotted_lines(name: &str, table: &toml::Table) -> String {
+    table.iter().map(|(key, value)| format!("{name}.{key} = {value}\n")).collect()
 }
 
 impl QuickRecipe {
+    /// Whether these keys come from a preset whose array has no name, and hold that array.
+    pub fn keeps_array(&self) -> bool {
+        !self.kept_array.is_empty()
+    }
+
     /// The defaults of a kind, with these keys.
     pub fn recipe(&self, kind: Kind) -> Result<Recipe> {
-        let quoted =
-            |path: &Path| toml::Value::from(path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
         let degrees = |pose: Pose| [pose.yaw, pose.pitch, pose.roll].map(|angle| angle.degrees() as f32);
         let is_perceptual = self.is_perceptual && kind == Kind::Head && self.ambisonics.is_none();
         let lines = [
             Some(kind_line(kind)),
             self.hrtf.as_deref().map(|path| format!("hrtf.file = {}\n", quoted(path))),
+            self.ears.as_ref().map(|ears| dotted_lines("hrtf", &ears_table(ears))),
+            self.array.is_none().then(|| self.kept_array.clone()),
             self.array.as_deref().map(|path| format!("array.geometry = {}\n", quoted(path))),
             self.sphere_radius.map(|radius| format!("array.sphere_radius = {radius:?}\n")),
             self.mounting.map(|pose| format!("array.mounting = {:?}\n", degrees(pose))),

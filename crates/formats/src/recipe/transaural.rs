@@ -21,6 +21,7 @@ const MICROPHONE_REACH: f64 = 0.3;
 #[serde(deny_unknown_fields)]
 struct LoudspeakerKeys {
     geometry: Option<String>,
+    positions: Option<Vec<[f64; 3]>>,
     measured: Option<FileNames>,
     equalise: Option<String>,
     trim_db: Option<Vec<f64>>,
@@ -98,17 +99,22 @@ fn loudspeakers(
 ) -> Result<TransauralSpec> {
     let (positions, file, measured) = match keys.measured.as_ref().map_or(&[][..], FileNames::all) {
         [] => {
-            let layout = recipe.layout(keys.geometry.as_deref(), LOUDSPEAKER_ARRAYS, warnings)?;
+            let layout = recipe.layout(
+                keys.geometry.as_deref(),
+                keys.positions.as_deref(),
+                LOUDSPEAKER_ARRAYS,
+                warnings,
+            )?;
             (layout.positions, layout.file, None)
         }
-        [name] if keys.geometry.is_none() && keys.equalise.is_none() => {
+        [name] if keys.geometry.is_none() && keys.positions.is_none() && keys.equalise.is_none() => {
             let file = recipe.beside(name);
             let found = read_loudspeakers(&file, warnings)?;
             (found.positions, file, Some((found.rate, found.responses)))
         }
         _ => {
             return Err(recipe.error(
-                "The file under measured holds the loudspeakers' places and responses. Name exactly one there, and remove geometry and equalise.",
+                "The file under measured holds the loudspeakers' places and responses. Name exactly one there, and remove geometry, positions and equalise.",
             ));
         }
     };

@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::time::SystemTime;
 
-use pinna_engine::{Pose, SampleRate};
+use pinna_design::internal::{Hrir, HrirSet};
+use pinna_engine::{Angle, Pose, SampleRate};
 
 use super::netcdf::{NetCdfVariable, TextAttributes, encode};
 use crate::Result;
@@ -17,6 +18,9 @@ const CARTESIAN: TextAttributes<'_> = &[("Type", "cartesian"), ("Units", "metre"
 const SPHERICAL: TextAttributes<'_> = &[("Type", "spherical"), ("Units", "degree, degree, metre")];
 /// It reads no variable of more than 256 MiB.
 const MOST_SAMPLES_FOR_LIBMYSOFA: usize = 1 << 25;
+
+/// In bytes. It reads no longer attribute.
+const LONGEST_TEXT: usize = 64;
 
 /// What was measured.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,6 +54,48 @@ pub fn write_sofa(
     takes: &[(SweepPlace, Vec<Vec<f32>>)],
     warnings: &mut Vec<String>,
 ) -> Result<()> {
+    let origin = [
+        ("Title", "Measured with sweeps"),
+        ("License", "No license provided, ask the author for permission"),
+    ];
+    write(path, thing, rate, takes, &origin, warnings)
+}
+
+/// Writes a head that others have measured. A text has a limit, so the credit runs on in `Credit2` and so forth.
+pub(crate) fn write_head(
+    path: &Path,
+    ears: &HrirSet,
+    credit: &str,
+    licence: &str,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    let take = |(hrir, taps): (&Hrir, [Vec<f32>; 2])| {
+        (SweepPlace { direction: hrir.direction, metres: None, yaw: Angle::ZERO }, taps.to_vec())
+    };
+    let takes: Vec<_> = ears.measurements().iter().zip(ears.with_delays_in_taps()).map(take).collect();
+    let mut credits = Vec::new();
+    let mut rest = credit;
+    while !rest.is_empty() {
+        let (piece, after) = rest.split_at(rest.floor_char_boundary(LONGEST_TEXT));
+        let name =
+            if credits.is_empty() { "Credit".to_owned() } else { format!("Credit{}", credits.len() + 1) };
+        credits.push((name, piece));
+        rest = after;
+    }
+    let mut origin = vec![("Title", "Ears fitted to a listener"), ("License", licence)];
+    origin.extend(credits.iter().map(|(name, piece)| (name.as_str(), *piece)));
+    write(path, MeasuredThing::Head, ears.rate(), &takes, &origin, warnings)
+}
+
+/// `origin` has the title, the licence, and any other attributes that say where the data come from.
+fn write(
+    path: &Path,
+    thing: MeasuredThing,
+    rate: SampleRate,
+    takes: &[(SweepPlace, Vec<Vec<f32>>)],
+    origin: TextAttributes<'_>,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
     let (count, receivers, taps) = (takes.len(), takes[0].1.len(), takes[0].1[0].len());
     let emitters = if thing == MeasuredThing::Headphones { 2 } else { 1 };
     let dimensions = [('I', 1), ('C', 3), ('M', count), ('R', receivers), ('N', taps), ('E', emitters)];
@@ -67,7 +113,7 @@ pub fn write_sofa(
     variables.extend(directions(thing, &takes.iter().map(|(place, _)| *place).collect::<Vec<_>>()));
     let now =
         humantime::format_rfc3339_seconds(SystemTime::now()).to_string().replace('T', " ").replace('Z', "");
-    write_file(path, &encode(&dimensions, &variables, &description(thing, &now)))?;
+    write_file(path, &encode(&dimensions, &variables, &[&description(thing, &now)[..], origin].concat()))?;
     if count * receivers * taps > MOST_SAMPLES_FOR_LIBMYSOFA {
         warnings.push(format!(
             "{}: It has over {MOST_SAMPLES_FOR_LIBMYSOFA} samples, which libmysofa does not read. For SPARTA or ffmpeg, shorten it with --window.",
@@ -133,8 +179,6 @@ fn description(thing: MeasuredThing, now: &str) -> Vec<(&str, &str)> {
         ("APIVersion", env!("CARGO_PKG_VERSION")),
         ("DataType", "FIR"),
         ("RoomType", if thing == MeasuredThing::Room { "reverberant" } else { "free field" }),
-        ("Title", "Measured with sweeps"),
-        ("License", "No license provided, ask the author for permission"),
         ("DateCreated", now),
         ("DateModified", now),
     ];

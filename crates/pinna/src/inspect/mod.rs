@@ -93,7 +93,7 @@ pub fn inspect(inputs: &[PathBuf], playback: &Playback, observer: &Observer) -> 
         notes: notes(&inspection, &model, controls.convention),
         inspection,
         name,
-        inputs: recording.files().iter().chain(playback.files()).cloned().collect(),
+        inputs: recording.files().iter().cloned().chain(playback.files()).collect(),
     })
 }
 

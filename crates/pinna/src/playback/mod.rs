@@ -6,13 +6,18 @@ mod motion;
 pub(crate) mod room;
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use pinna_formats::internal::ears::{FittedEars, ListenerProfile};
 
 pub(crate) use motion::Motion;
 
 use crate::settings::{self, Setting};
-use crate::{AmbisonicConvention, Controls, Direction, Layout, LoadedPreset, Observer, Result, Room, Source};
+use crate::{
+    AmbisonicConvention, Controls, Direction, FittedPreset, Layout, LoadedPreset, Observer, Result, Room,
+    Source,
+};
 
 /// The settings that move the listener. They add to a track.
 const POSE: [&Setting; 5] = [&settings::YAW, &settings::PITCH, &settings::ROLL, &settings::X, &settings::Y];
@@ -66,6 +71,9 @@ pub struct Playback {
     pub channels: Option<Vec<usize>>,
     /// A table of poses over time, as [`Track`](crate::tracking::Track) reads it.
     pub track: Option<PathBuf>,
+    /// The listener's ears, for which the preset is designed again, and headphones. The user's default is
+    /// never taken unasked.
+    pub listener: ListenerProfile,
     /// A headphone correction from AutoEq, in place of the preset's equaliser.
     pub equaliser: Option<PathBuf>,
     /// Panner: a place for each channel.
@@ -93,15 +101,21 @@ impl fmt::Display for NamedPreset {
 
 impl PresetChoice {
     /// `usual` is the name of the preset to take if none is chosen.
-    pub(crate) fn open(&self, usual: &str, observer: &Observer) -> Result<NamedPreset> {
-        let name = match self {
+    pub(crate) fn open(
+        &self,
+        usual: &str,
+        listener: &ListenerProfile,
+        observer: &Observer,
+    ) -> Result<NamedPreset> {
+        let open = |name: &Path| (name.display().to_string(), FittedPreset::open(name, listener, observer));
+        let (name, fitted) = match self {
             Self::Loaded(loaded) => {
-                return Ok(NamedPreset { name: loaded.about().name.clone(), loaded: loaded.clone() });
+                (loaded.about().name.clone(), FittedPreset::new(loaded.clone(), listener, observer))
             }
-            Self::Named(name) => name,
-            Self::Fitting => &PathBuf::from(usual),
+            Self::Named(name) => open(name),
+            Self::Fitting => open(Path::new(usual)),
         };
-        Ok(NamedPreset { name: name.display().to_string(), loaded: LoadedPreset::open(name, observer)? })
+        Ok(NamedPreset { name, loaded: fitted?.playing().clone() })
     }
 }
 
@@ -140,7 +154,7 @@ impl Playback {
         Ok(())
     }
 
-    /// Whether it asks for no more than a preset and channels.
+    /// Whether it asks for no more than a preset, a listener and channels.
     pub fn is_plain(&self) -> bool {
         self.given().next().is_none() && self.track.is_none()
     }
@@ -195,7 +209,7 @@ impl Playback {
 
     /// Opens the preset, checks that it suits these options, and gives it their equaliser.
     pub(crate) fn open_preset(&self, usual: &str, observer: &Observer) -> Result<NamedPreset> {
-        let mut preset = self.preset.open(usual, observer)?;
+        let mut preset = self.preset.open(usual, &self.listener, observer)?;
         self.check(&preset)?;
         if let Some(file) = &self.equaliser {
             preset.loaded = preset.loaded.with_equaliser(file, observer)?;
@@ -204,8 +218,9 @@ impl Playback {
     }
 
     /// The files that these options name, which no output may replace.
-    pub(crate) fn files(&self) -> impl Iterator<Item = &PathBuf> {
+    pub(crate) fn files(&self) -> impl Iterator<Item = PathBuf> {
         let preset = if let PresetChoice::Named(name) = &self.preset { Some(name) } else { None };
-        preset.into_iter().chain(&self.track).chain(&self.equaliser)
+        let ears = self.listener.ears.as_ref().and_then(FittedEars::file);
+        preset.into_iter().chain(&self.track).chain(&self.equaliser).cloned().chain(ears)
     }
 }

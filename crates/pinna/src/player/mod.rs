@@ -1,12 +1,16 @@
 //! Plays a preset in an audio callback, with gain, bypass and changes of preset.
 
+mod audition;
 mod fade;
 mod mailbox;
 mod playing;
 mod remote;
+mod tour;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+pub use audition::Audition;
 pub use remote::PlayerRemote;
 
 use crate::settings::{GAIN, factor};
@@ -28,12 +32,15 @@ pub struct Player {
     /// The preset that fades out, or that has yet to be handed back.
     previous: Option<Box<PlayingPreset>>,
     mailbox: Arc<Mailbox>,
+    /// The frames that have been played. The remote reads it too.
+    clock: Arc<AtomicU64>,
     /// Nothing has played since the last reset, so every setting holds at once.
     is_fresh: bool,
     /// The frames that the renderer has taken since its last hop.
     frames_into_hop: usize,
     wanted_gain: f32,
     is_bypassed: bool,
+    is_offline: bool,
     gain: Fade,
     /// The shares of the input, and of the previous preset, in the output.
     dry_share: Fade,
@@ -48,15 +55,22 @@ impl Player {
         PlayerRemote::default().start(preset, rate)
     }
 
-    fn assemble(playing: Box<PlayingPreset>, mailbox: Arc<Mailbox>, rate: SampleRate) -> Self {
+    fn assemble(
+        playing: Box<PlayingPreset>,
+        mailbox: Arc<Mailbox>,
+        clock: Arc<AtomicU64>,
+        rate: SampleRate,
+    ) -> Self {
         Self {
             playing,
             previous: None,
             mailbox,
+            clock,
             is_fresh: true,
             frames_into_hop: 0,
             wanted_gain: 1.0,
             is_bypassed: false,
+            is_offline: false,
             gain: Fade::new(rate, 1.0),
             dry_share: Fade::new(rate, 0.0),
             previous_share: Fade::new(rate, 0.0),
@@ -92,6 +106,11 @@ impl Player {
     /// Fades to the inputs, or back. Each input then passes to the same output, with the same latency.
     pub fn set_bypass(&mut self, is_bypassed: bool) {
         self.is_bypassed = is_bypassed;
+    }
+
+    /// While this is set, the preset plays whatever the [`Audition`] is, so that none gets into a bounce.
+    pub fn set_offline(&mut self, is_offline: bool) {
+        self.is_offline = is_offline;
     }
 
     /// Forgets all input. The next controls, gain and bypass hold at once.
@@ -168,10 +187,11 @@ impl Player {
             self.dry_share.hold(dry_share, 0);
         }
 
-        self.playing.process(controls, inputs, outputs);
+        let clock = (!self.is_offline).then(|| self.clock.fetch_add(frames as u64, Relaxed));
+        self.playing.process(controls, clock, inputs, outputs);
         self.frames_into_hop = (self.frames_into_hop + frames) % HOP;
         if let Some(previous) = self.previous.as_mut().filter(|_| !self.previous_share.rests_at(0.0)) {
-            previous.process(controls, inputs, scratch);
+            previous.process(controls, clock, inputs, scratch);
             blend(outputs, scratch, &next_gains(&mut self.previous_share, 0.0, frames));
         }
 

@@ -1,15 +1,16 @@
 //! The side of a player that other threads use.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU32, AtomicUsize};
-use std::sync::{Mutex, PoisonError, RwLock};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
 use pinna_engine::internal::Timing;
 
-use super::Player;
+use super::audition::Audition;
 use super::mailbox::Outbox;
 use super::playing::PlayingPreset;
-use crate::{Controls, LoadedPreset, Result, SampleRate, lock};
+use super::{Player, tour};
+use crate::{Angle, Controls, LoadedPreset, Result, SampleRate, lock};
 
 /// Starts a [`Player`], changes its preset while it plays, and tells any thread its latency.
 #[derive(Default)]
@@ -18,6 +19,11 @@ pub struct PlayerRemote {
     link: Mutex<Option<(Outbox, SampleRate)>>,
     timing: SharedTiming,
     hertz: AtomicU32,
+    /// What is heard in place of the preset. Whoever needs both locks takes `link` first.
+    audition: Mutex<Option<Audition>>,
+    /// The frames that its players have played, and their count when the test sound began.
+    clock: Arc<AtomicU64>,
+    tour_start: AtomicU64,
 }
 
 impl PlayerRemote {
@@ -25,11 +31,11 @@ impl PlayerRemote {
     pub fn start(&self, preset: &LoadedPreset, rate: SampleRate) -> Result<Player> {
         let mut link = lock(&self.link);
         *link = None;
-        let playing = PlayingPreset::new(preset, rate, 0)?;
+        let playing = self.prepare(preset, rate, 0)?;
         self.timing.set(playing.timing);
         self.hertz.store(rate.get(), Relaxed);
         let (outbox, _) = link.insert((Outbox::default(), rate));
-        Ok(Player::assemble(playing, outbox.mailbox.clone(), rate))
+        Ok(Player::assemble(playing, outbox.mailbox.clone(), self.clock.clone(), rate))
     }
 
     /// Lets go of the player. The latency stays as it was.
@@ -41,11 +47,43 @@ impl PlayerRemote {
     /// plays on. A shorter latency is padded, so the latency changes only if it grows.
     pub fn change_preset(&self, preset: &LoadedPreset) -> Result<()> {
         if let Some((outbox, rate)) = lock(&self.link).as_mut() {
-            let playing = PlayingPreset::new(preset, *rate, self.timing.get().least_latency())?;
+            let playing = self.prepare(preset, *rate, self.timing.get().least_latency())?;
             self.timing.set(playing.timing);
             outbox.send(playing);
         }
         Ok(())
+    }
+
+    /// Fades to an audition, from one to another, or back to `preset`, which is the one that plays. An audition
+    /// outlasts a change of preset and a new start, but is not heard while the player [is offline](Player::set_offline).
+    pub fn audition(&self, preset: &LoadedPreset, audition: Option<Audition>) -> Result<()> {
+        let previous = std::mem::replace(&mut *lock(&self.audition), audition.clone());
+        if previous.is_none() && audition.is_none() {
+            return Ok(());
+        }
+        // Other ears take the test sound up where it is.
+        if !previous.as_ref().is_some_and(|previous| previous.is_tour) {
+            self.tour_start.store(self.clock.load(Relaxed), Relaxed);
+        }
+        self.change_preset(preset).inspect_err(|_| *lock(&self.audition) = previous)
+    }
+
+    /// Where the test sound is: 0° in front, 90° above and 180° behind. It is nowhere in its pause, or if it is off.
+    pub fn test_sound_angle(&self) -> Option<Angle> {
+        let is_on = lock(&self.audition).as_ref().is_some_and(|audition| audition.is_tour);
+        let frame = self.clock.load(Relaxed).saturating_sub(self.tour_start.load(Relaxed));
+        tour::polar_angle(frame, self.rate().filter(|_| is_on)?)
+    }
+
+    fn prepare(
+        &self,
+        preset: &LoadedPreset,
+        rate: SampleRate,
+        least_latency: usize,
+    ) -> Result<Box<PlayingPreset>> {
+        let audition = lock(&self.audition).clone();
+        let start = self.tour_start.load(Relaxed);
+        PlayingPreset::new(preset, rate, least_latency, audition.as_ref().map(|audition| (audition, start)))
     }
 
     /// The samples by which the newest preset's output is late, with these controls. It never waits.

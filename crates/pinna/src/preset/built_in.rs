@@ -1,6 +1,6 @@
 //! The presets and the arrays that Pinna knows by name.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use pinna_engine::internal::AmbisonicOrder;
@@ -8,7 +8,7 @@ use pinna_formats::internal::{PresetSource, geometry};
 use pinna_formats::preset::factory_names_for;
 
 use super::LoadedPreset;
-use super::design::design;
+use super::cache::designed_once;
 use crate::{Kind, Observer, Recipe, Result};
 
 /// A preset that [`LoadedPreset::open`] knows by its name.
@@ -39,24 +39,36 @@ pub fn built_in_arrays(kind: Kind) -> Vec<String> {
     geometry::names(kind).map(str::to_owned).chain(ambisonics).collect()
 }
 
-pub(super) fn open(name: &Path, observer: &Observer) -> Result<Arc<LoadedPreset>> {
-    let read = |name: &Path| LoadedPreset::of_source(PresetSource::find(name)?, name);
-    let array = PresetSource::unshipped_arrays().find(|array| name.as_os_str().eq_ignore_ascii_case(array));
-    let Some(array) = array.filter(|_| !name.is_file()) else { return read(name) };
-    let cached = cache_file(array);
-    if let Some(preset) = cached.as_deref().and_then(|file| read(file).ok()) {
-        return Ok(preset);
-    }
-    observer.note(format_args!("Designing {array} for its first use."));
-    let preset = design(&Recipe::quick(Kind::Head, None, Some(Path::new(array)), None)?, array, observer)?;
-    if let Some(file) = cached {
-        // Without a cache, it is only designed again the next time.
-        let _ = file.parent().map(std::fs::create_dir_all);
-        let _ = preset.save(&file);
-    }
-    Ok(preset)
+/// The built-in array that uses the most of so many channels, and no more. Ambisonics comes before microphones.
+pub fn built_in_array_for(kind: Kind, channels: usize) -> Option<String> {
+    let count = |name: &str| match (kind, geometry::ambisonic_order(name)) {
+        (_, Some(order)) => Some(order.channels()),
+        (Kind::Head, None) => {
+            Some(geometry::microphones(Path::new(name), &mut Vec::new()).ok()?.positions().len())
+        }
+        _ => Some(geometry::loudspeakers(Path::new(name), &mut Vec::new()).ok()?.positions().len()),
+    };
+    let fitting = built_in_arrays(kind)
+        .into_iter()
+        .filter_map(|name| Some((count(&name).filter(|count| *count <= channels)?, name)));
+    // Of equals the last is taken, so the list is turned round.
+    fitting
+        .rev()
+        .max_by_key(|(count, name)| (*count, geometry::ambisonic_order(name).is_some()))
+        .map(|(_, name)| name)
 }
 
-fn cache_file(array: &str) -> Option<PathBuf> {
-    Some(dirs::cache_dir()?.join("pinna").join(env!("CARGO_PKG_VERSION")).join(format!("{array}.pinna")))
+/// The built-in array that a name stands for, if its preset is designed on first use. A file of that name comes first.
+pub(super) fn unshipped_array(name: &Path) -> Option<&'static str> {
+    let array = PresetSource::unshipped_arrays().find(|array| name.as_os_str().eq_ignore_ascii_case(array));
+    array.filter(|_| !name.is_file())
+}
+
+pub(super) fn open(name: &Path, observer: &Observer) -> Result<Arc<LoadedPreset>> {
+    match unshipped_array(name) {
+        Some(array) => {
+            designed_once(&Recipe::quick(Kind::Head, None, Some(Path::new(array)), None)?, array, observer)
+        }
+        None => LoadedPreset::of_source(PresetSource::find(name)?, name),
+    }
 }

@@ -16,7 +16,7 @@ use crate::{Error, ErrorKind, Observer, Recipe, Result, protect_inputs};
 /// Checks the whole recipe, reads the files that it names, and designs on all of rayon's threads. The
 /// preset is called `name` unless the recipe gives it one.
 pub fn design(recipe: &Recipe, name: &str, observer: &Observer) -> Result<Arc<LoadedPreset>> {
-    LoadedPreset::of_new(&run(recipe, name, observer)?)
+    LoadedPreset::of_new(&run(recipe, name, observer)?.0)
 }
 
 /// Designs a preset, names it after `output`, and writes it there. An output that cannot be written, or
@@ -25,12 +25,13 @@ pub fn design_to_file(recipe: &Recipe, output: &Path, observer: &Observer) -> Re
     protect_inputs(output, recipe.inputs().iter().map(AsRef::as_ref).chain([recipe.path()]))?;
     let file = PendingFile::create(output)?;
     let name = output.file_stem().unwrap_or_default().to_string_lossy();
-    let bytes = encode(&run(recipe, &name, observer)?);
+    let bytes = encode(&run(recipe, &name, observer)?.0);
     file.finish_with(&bytes)?;
     LoadedPreset::from_bytes(bytes, output)
 }
 
-fn run(recipe: &Recipe, name: &str, observer: &Observer) -> Result<Preset> {
+/// The preset, and the warnings that the observer was given.
+pub(super) fn run(recipe: &Recipe, name: &str, observer: &Observer) -> Result<(Preset, Vec<String>)> {
     let activity = observer.begin(format_args!("Designing {name}"));
     let watcher = observer.clone();
     let progress = watched_progress(move |share| {
@@ -47,9 +48,7 @@ fn run(recipe: &Recipe, name: &str, observer: &Observer) -> Result<Preset> {
         return Err(Error::new(ErrorKind::Cancelled, "The design was cancelled."));
     }
     let (preset, shortfalls) = outcome?;
-    warnings
-        .into_iter()
-        .chain(shortfalls.iter().map(explain_shortfall))
-        .for_each(|warning| observer.warn(warning));
-    Ok(preset)
+    warnings.extend(shortfalls.iter().map(explain_shortfall));
+    warnings.iter().for_each(|warning| observer.warn(warning));
+    Ok((preset, warnings))
 }

@@ -1,10 +1,13 @@
 //! A preset in memory: where it comes from, what it is, and its filters at each rate in use.
 
 mod built_in;
+mod cache;
 mod describe;
 mod design;
 mod figures;
+mod fitted;
 mod load;
+pub(crate) mod loudness;
 mod mounting;
 pub(crate) mod orders;
 mod prepared;
@@ -17,13 +20,16 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use pinna_engine::Preset;
+use pinna_engine::internal::without_headphones;
+use pinna_engine::{FirMatrix, Preset};
 use pinna_formats::internal::{InFile, PresetSource, read_equaliser, state};
 use pinna_formats::preset::encode;
 use serde_json::Value;
 
-pub use built_in::{BuiltInPreset, built_in_arrays, built_in_presets};
+pub use built_in::{BuiltInPreset, built_in_array_for, built_in_arrays, built_in_presets};
+pub use cache::CACHE_MEGABYTES;
 pub use design::{design, design_to_file};
+pub use fitted::FittedPreset;
 pub use load::HIGH_LOAD;
 pub(crate) use mounting::is_repeated;
 pub(crate) use prepared::SharedFilters;
@@ -90,12 +96,21 @@ impl LoadedPreset {
             self.about().name,
             file.display()
         );
+        let equaliser = observer.collect(|warnings| read_equaliser(file, self.product().rate(), warnings))?;
+        self.with_headphones(Some(equaliser), file.file_name().map(Path::new))
+    }
+
+    /// This preset with another equaliser, or with none. `origin` is the equaliser's file, if that is known.
+    fn with_headphones(&self, equaliser: Option<FirMatrix>, origin: Option<&Path>) -> Result<Arc<Self>> {
         let Preset { mut about, product } = self.preset.clone();
-        let equaliser = observer.collect(|warnings| read_equaliser(file, product.rate(), warnings))?;
-        let product = product.with_headphones(equaliser).in_file(file)?;
+        let name = origin.unwrap_or(Path::new(&about.name));
+        let note = equaliser.is_some().then(|| format!("{EQUALISER_NOTE}{name:?}"));
+        let product = match equaliser {
+            Some(equaliser) => product.with_headphones(equaliser).in_file(name)?,
+            None => without_headphones(product),
+        };
         let earlier = about.recipe.lines().filter(|line| !line.starts_with(EQUALISER_NOTE));
-        let note = format!("{EQUALISER_NOTE}{:?}", file.file_name().unwrap_or_default());
-        about.recipe = earlier.chain([note.as_str(), ""]).collect::<Vec<_>>().join("\n");
+        about.recipe = earlier.chain(note.as_deref()).chain([""]).collect::<Vec<_>>().join("\n");
         Self::of_new(&Preset { about, product })
     }
 
@@ -114,12 +129,8 @@ impl LoadedPreset {
         matches!(self.source, PresetSource::Factory(_))
     }
 
-    pub(crate) fn source(&self) -> &PresetSource {
-        &self.source
-    }
-
-    /// The `preset` field of a plugin's state.
-    pub(crate) fn saved(&self) -> &Value {
+    /// As a plugin's state holds it.
+    fn saved(&self) -> &Value {
         self.saved.get_or_init(|| state::encode(&self.source))
     }
 }

@@ -2,10 +2,12 @@
 
 use pinna_design::internal::{Listening, mistracked_pose};
 use pinna_engine::internal::{Parts, Turning, measured_room};
+use pinna_formats::internal::ears::FittedEars;
+use pinna_formats::internal::recipe::{ears_of_recipe, keys_of_preset};
 
 use super::survey::Survey;
 use super::{LoadedPreset, describe, verdict};
-use crate::{Angle, Controls, MicrophoneArray, Position, Product, Source};
+use crate::{Angle, Controls, Kind, MicrophoneArray, Position, Product, QuickRecipe, Source};
 
 /// An ear's level in decibels around the horizon, at equal steps from the head's front to its left.
 #[derive(Debug, Clone)]
@@ -33,6 +35,21 @@ impl LoadedPreset {
     /// How good it is, in plain words.
     pub fn verdict(&self) -> String {
         verdict::verdict(&self.preset)
+    }
+
+    /// The keys with which its array, its axes, its output and its room are designed again. They name no ears.
+    pub fn design_keys(&self) -> QuickRecipe {
+        keys_of_preset(&self.preset)
+    }
+
+    /// The ears that its recipe names, if it names any. A file's path is as the recipe has it.
+    pub fn named_ears(&self) -> Option<FittedEars> {
+        ears_of_recipe(&self.about().recipe)
+    }
+
+    /// Whether its output is two ears on headphones.
+    pub fn is_for_headphones(&self) -> bool {
+        self.product().kind() != Kind::Transaural && self.product().outputs() == 2
     }
 
     fn turning(&self) -> Option<&Turning> {

@@ -9,7 +9,7 @@ use pinna_formats::internal::audio::AudioReader;
 use super::{Recording, RecordingFiles, ambisonics, channels, choice, picking, spare};
 use crate::playback::NamedPreset;
 use crate::words::{counted, named};
-use crate::{Controls, Kind, LoadedPreset, Observer, Playback, Pose, PresetChoice, Result, lock};
+use crate::{Controls, Error, Kind, LoadedPreset, Observer, Playback, Pose, PresetChoice, Result, lock};
 
 /// A recording whose channels are those that its preset takes. Reading it into a
 /// [`Player`](crate::Player) with these controls gives the sound that [`render`](crate::render) writes.
@@ -57,11 +57,13 @@ impl<'a> Fitter<'a> {
     }
 
     fn preset(&self, usual: &str) -> Result<NamedPreset> {
-        if let Some(known) = lock(&self.presets).get(usual) {
+        // The lock is held while the preset opens, so that a batch designs it once and not on every thread.
+        let mut presets = lock(&self.presets);
+        if let Some(known) = presets.get(usual) {
             return Ok(known.clone());
         }
-        let preset = self.playback.open_preset(usual, self.observer)?;
-        lock(&self.presets).insert(usual.to_owned(), preset.clone());
+        let preset = apart_from_batch(|| self.playback.open_preset(usual, self.observer))?;
+        presets.insert(usual.to_owned(), preset.clone());
         Ok(preset)
     }
 
@@ -152,6 +154,26 @@ impl<'a> Fitter<'a> {
         };
         format!("{found}, but {expected}. {remedy}{picking}.")
     }
+}
+
+/// Runs parallel work for one of a batch's threads. Were that thread to take part, rayon might hand it another
+/// recording meanwhile, which would wait for a lock that the thread itself holds.
+fn apart_from_batch<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    if rayon::current_thread_index().is_none() {
+        return work();
+    }
+    let threads = rayon::current_num_threads();
+    let in_own_pool = move || {
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        builder
+            .build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(work))
+            .map_err(Error::no_thread)?
+    };
+    std::thread::scope(|scope| {
+        let thread =
+            std::thread::Builder::new().spawn_scoped(scope, in_own_pool).map_err(Error::no_thread)?;
+        thread.join().map_err(|_| Error::bug("Opening the preset"))?
+    })
 }
 
 /// Returns the mounting to apply, and tells how it goes together with the preset's own.

@@ -72,7 +72,7 @@ impl<'a> Rendering<'a> {
 
     fn render(&self, files: &RecordingFiles, output: &Path) -> Result<()> {
         let Self { options, observer, motion, .. } = self;
-        protect_inputs(output, files.paths.iter().chain(options.playback.files()))?;
+        protect_inputs(output, files.paths.iter().cloned().chain(options.playback.files()))?;
         let FittedRecording { recording, mut controls, named_preset: preset, choice } =
             self.fitter.fit(files)?;
         let mut reader = recording.reader;

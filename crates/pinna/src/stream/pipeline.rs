@@ -3,7 +3,7 @@
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 /// The blocks that are on their way at once.
 const IN_FLIGHT: usize = 6;
@@ -36,23 +36,16 @@ pub fn run<B: Clone + Send>(
     thread::scope(|scope| {
         let reader = thread::Builder::new()
             .spawn_scoped(scope, move || pass_on(count, unread, read, to_work))
-            .map_err(no_thread)?;
+            .map_err(Error::no_thread)?;
         let writer = thread::Builder::new()
             .spawn_scoped(scope, move || pass_on(count, unwritten, write, to_read))
-            .map_err(no_thread)?;
+            .map_err(Error::no_thread)?;
         let worked = pass_on(count, unworked, work, to_write);
         [reader, writer]
             .into_iter()
             .try_for_each(|step| step.join().map_err(|_| Error::bug("Reading or writing"))?)?;
         worked
     })
-}
-
-fn no_thread(error: std::io::Error) -> Error {
-    Error::new(
-        ErrorKind::Resources,
-        format!("The system grants no thread ({error}). Close other programs, and try again."),
-    )
 }
 
 /// A step that ends drops its channels, which ends the others.

@@ -1,5 +1,6 @@
 //! The library, as another program uses it. The command's and the plugins' tests reach the rest of it.
 
+mod audition;
 mod files;
 mod fuzz_seeds;
 #[path = "../../../../tests/support/long_room.rs"]

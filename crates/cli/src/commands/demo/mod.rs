@@ -80,8 +80,10 @@ panned.wav.
 Then play followed.wav. It should sound like head-still.wav, though the listener walks. In
 left-behind.wav the scene collapses as soon as the listener moves, after 3 s.
 
-These are the ears of a mannequin, so front and back may be unclear. `pinna design` uses your own.
-To try another angle:
+These are the ears of a mannequin, so front and back may be unclear. A model predicts that
+a well-chosen person's ears suit most people better. To get those, and to try another angle:
+  pinna ears get
+  pinna render {folder}/array.wav -o person.wav --preset {folder}/array.pinna --ears common
   pinna render {folder}/array.wav -o left.wav --preset {folder}/array.pinna --yaw=90"
     ));
     Ok(())
