@@ -198,7 +198,8 @@ def test_a_damaged_or_newer_default_is_named(desk):
 def request_line(connection):
     """The method and the target. The rest of the request is read too."""
     with connection.makefile("rb") as stream:
-        return list(itertools.takewhile(bytes.strip, stream))[0].split()[:2]
+        first, *_ = itertools.takewhile(bytes.strip, stream)
+    return first.split()[:2]
 
 
 def serve_as_proxy(listener, certificate, requests):
