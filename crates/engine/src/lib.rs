@@ -63,7 +63,7 @@ pub use transaural::TransauralFilters;
 pub mod internal {
     // What presets are made of, and why one is refused.
     pub use crate::acoustics::ambisonics::AmbisonicOrder;
-    pub use crate::acoustics::array::{ArrayError, microphone_array};
+    pub use crate::acoustics::array::{ArrayError, FARTHEST_FROM_SPHERE, SPHERE_TOLERANCE, microphone_array};
     pub use crate::acoustics::grid::Grid;
     pub use crate::dsp::fir::check_memory;
     pub use crate::dsp::long_filters::{LongFilters, LongTaps, check_long_filters};

@@ -9,7 +9,9 @@ const SAME_PLACE: f64 = 0.0005;
 /// Sound from the edge of a larger microphone array would not fit in filters of a usual length.
 const LARGEST_RADIUS: f64 = 2.0;
 /// A microphone counts as on a sphere within this share of its radius.
-const SPHERE_TOLERANCE: f64 = 0.1;
+pub const SPHERE_TOLERANCE: f64 = 0.1;
+/// Microphones that are worn stand within this many radii of the sphere's centre. More is likely a mistake of units.
+pub const FARTHEST_FROM_SPHERE: f64 = 3.0;
 /// From the listener to a loudspeaker, in metres: clear of the head, and within a room.
 const LOUDSPEAKER_DISTANCES: RangeInclusive<f64> = 0.3..=20.0;
 
@@ -36,7 +38,7 @@ pub enum ArrayError {
     )]
     TooWide { radius: f64 },
     #[error(
-        "Microphone {number} is {distance:.4} m from the origin, so it is not on a sphere of radius {radius} m."
+        "Microphone {number} is {distance:.4} m from the origin, so it is not on a sphere of radius {radius} m, nor close outside it."
     )]
     OffSphere { number: usize, distance: f64, radius: f64 },
     #[error("The directivity is {0}, but must be from 0 to 1.")]
@@ -62,7 +64,7 @@ impl From<ArrayError> for Invalid {
     }
 }
 
-/// Microphones in the free field or on a rigid sphere, in channel order.
+/// Microphones in the free field, or on or beside a rigid sphere, in channel order.
 #[derive(Debug, Clone, PartialEq)]
 pub struct MicrophoneArray {
     positions: Vec<Position>,
@@ -87,7 +89,7 @@ pub fn microphone_array(
     let Some(radius) = sphere_radius else { return Ok(array) };
     for (number, position) in (1..).zip(&array.positions) {
         let distance = position.length();
-        if !(-SPHERE_TOLERANCE..=SPHERE_TOLERANCE).contains(&(distance / radius - 1.0)) {
+        if !(-SPHERE_TOLERANCE..=FARTHEST_FROM_SPHERE - 1.0).contains(&(distance / radius - 1.0)) {
             return Err(ArrayError::OffSphere { number, distance, radius });
         }
     }
@@ -122,6 +124,14 @@ impl MicrophoneArray {
     /// The radius of the rigid sphere in metres, or `None` in the free field.
     pub fn sphere_radius(&self) -> Option<f64> {
         self.sphere_radius
+    }
+
+    /// Whether any microphone stands clear of the sphere, as on glasses. Each then counts where it is. Otherwise
+    /// all count as on its surface.
+    pub fn is_worn(&self) -> bool {
+        let is_clear =
+            |radius: f64| self.positions.iter().any(|place| place.length() / radius - 1.0 > SPHERE_TOLERANCE);
+        self.sphere_radius.is_some_and(is_clear)
     }
 
     /// Where the virtual head stands: at the sphere's centre, or amid the microphones.

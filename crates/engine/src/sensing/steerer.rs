@@ -9,7 +9,7 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 
 use super::spectra::{FRAME_BINS, FrameSpectrum, ShortTime};
-use crate::acoustics::sphere::on_rigid_sphere;
+use crate::acoustics::sphere::{beside_rigid_sphere, on_rigid_sphere};
 use crate::acoustics::steering::plane_wave::SteeringModel;
 use crate::acoustics::steering::{ArrayModel, MeasuredPickup, Pickup};
 use crate::dsp::phasor::PhasorRamp;
@@ -26,7 +26,7 @@ pub struct Steerer {
     /// None for a measured array.
     formula: Option<Arc<SteeringModel>>,
     spacing: f64,
-    /// For a sphere, by angle. For a measured array, by direction and channel.
+    /// For a sphere, by angle. For a worn array, by channel and angle. For a measured array, by direction and channel.
     table: Arc<[FrameSpectrum]>,
 }
 
@@ -36,8 +36,9 @@ impl Steerer {
         let spacing = frames.spacing();
         let (formula, table) = match &model.pickup {
             Pickup::Geometry(array) => {
-                let table = array.sphere_radius().map_or(Vec::new(), |radius| sphere_table(radius, spacing));
-                (Some(SteeringModel::of(array)), table)
+                let formula = SteeringModel::of(array);
+                let table = formula_table(&formula, spacing);
+                (Some(formula), table)
             }
             Pickup::Harmonics(_) => (Some(SteeringModel::Harmonics), Vec::new()),
             Pickup::Measured(measured) => (None, measured_table(measured, spacing)),
@@ -69,9 +70,9 @@ impl Steerer {
         for (channel, response) in vector.iter_mut().enumerate() {
             let incidence = formula.incidence(channel, source);
             match formula {
-                SteeringModel::Sphere { .. } => {
-                    let angle = incidence.projection.clamp(-1.0, 1.0).acos();
-                    *response = self.table[(angle / PI * ANGLES as f64).round() as usize];
+                SteeringModel::Sphere { .. } => *response = self.table[angle_step(incidence.projection)],
+                SteeringModel::Worn { .. } => {
+                    *response = self.table[channel * (ANGLES + 1) + angle_step(incidence.projection)];
                 }
                 SteeringModel::FreeField { .. } => {
                     *response = flat(incidence.gain);
@@ -117,12 +118,36 @@ fn flat(gain: f64) -> FrameSpectrum {
     FrameSpectrum([Lanes::splat((gain as f32).into()); _])
 }
 
-fn sphere_table(radius: f64, spacing: f64) -> Vec<FrameSpectrum> {
+#[inline(always)]
+fn angle_step(cosine: f64) -> usize {
+    (cosine.clamp(-1.0, 1.0).acos() / PI * ANGLES as f64).round() as usize
+}
+
+/// It is empty for a formula that is quick.
+fn formula_table(formula: &SteeringModel, spacing: f64) -> Vec<FrameSpectrum> {
+    match formula {
+        SteeringModel::Sphere { radius, .. } => {
+            by_angle(spacing, |wavenumber, cosines| on_rigid_sphere(wavenumber * radius, cosines))
+        }
+        SteeringModel::Worn { distances, radius, .. } => {
+            let at = |distance: &f64| {
+                by_angle(spacing, |wavenumber, cosines| {
+                    beside_rigid_sphere(wavenumber, *radius, *distance, cosines)
+                })
+            };
+            distances.iter().flat_map(at).collect()
+        }
+        SteeringModel::FreeField { .. } | SteeringModel::Harmonics => Vec::new(),
+    }
+}
+
+/// `pressures` takes a wavenumber and the angles' cosines.
+fn by_angle(spacing: f64, pressures: impl Fn(f64, &[f32]) -> Vec<Complex32>) -> Vec<FrameSpectrum> {
     let cosines: Vec<f32> =
         (0..=ANGLES).map(|step| (PI * step as f64 / ANGLES as f64).cos() as f32).collect();
     let mut table = vec![FrameSpectrum::default(); cosines.len()];
     for bin in 0..FRAME_BINS {
-        let values = on_rigid_sphere(TAU * bin as f64 * spacing / SPEED_OF_SOUND * radius, &cosines);
+        let values = pressures(TAU * bin as f64 * spacing / SPEED_OF_SOUND, &cosines);
         table.iter_mut().zip(values).for_each(|(spectrum, value)| spectrum.set(bin, value));
     }
     table
@@ -154,10 +179,13 @@ mod tests {
     fn it_gives_the_steering_vectors_that_a_design_uses() {
         let places: Vec<Position> = lattice(6).into_iter().map(|one| 0.04 * one.vector()).collect();
         let cardioids = MicrophoneArray::new(places.clone(), None).unwrap().with_directivity(0.5).unwrap();
+        let at_six_distances =
+            (0..).zip(&places).map(|(step, place)| *place * (1.0 - 0.05 * f64::from(step)));
+        let worn = MicrophoneArray::new(at_six_distances.collect(), Some(0.03)).unwrap();
         let sphere = MicrophoneArray::new(places, Some(0.04)).unwrap();
         let frames = ShortTime::new(SampleRate::DEFAULT);
         // A quarter of a degree in the sphere's table turns the highest bin by 0.06 radians, at twice the pressure.
-        for (array, tolerance) in [(cardioids, 1e-4), (sphere, 0.13)] {
+        for (array, tolerance) in [(cardioids, 1e-4), (sphere, 0.13), (worn, 0.13)] {
             let model = ArrayModel { pickup: Pickup::Geometry(array.clone()), gains: vec![1.0; 6] };
             let steerer = Steerer::new(&model, &frames);
             for source in lattice(9) {

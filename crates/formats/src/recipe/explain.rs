@@ -66,7 +66,7 @@ pub fn explain_shortfall(shortfall: &Shortfall) -> String {
 pub(super) fn array_remedy(error: &ArrayError) -> Option<String> {
     match error {
         ArrayError::OffSphere { distance, .. } => Some(format!(
-            "If it should be, set sphere_radius to {distance:.4}. For an array in the free field, remove sphere_radius."
+            "If it lies on a sphere, set sphere_radius to {distance:.4}. For an array in the free field, remove sphere_radius."
         )),
         ArrayError::Directivity(_) => {
             Some("Set directivity to 0 for omnidirectional capsules, or to 0.5 for cardioids.".to_owned())

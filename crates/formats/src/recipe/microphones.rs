@@ -4,7 +4,7 @@ use std::path::Path;
 
 use pinna_design::internal::Microphones;
 use pinna_engine::internal::{AmbisonicOrder, microphone_array};
-use pinna_engine::{Angle, LoudspeakerArray, Mounting, Pose, Position};
+use pinna_engine::{Angle, LoudspeakerArray, MicrophoneArray, Mounting, Pose, Position};
 use pinna_presets::MICROPHONE_ARRAYS;
 use serde::Deserialize;
 
@@ -89,11 +89,26 @@ pub(super) fn microphones(
         );
         about_file(&layout.file, warnings, |own| own.push(doubt));
     }
+    if let Some(distance) = array.as_ref().ok().and_then(common_distance_off_sphere) {
+        warnings.push(format!(
+            "{}: All microphones are {distance:.4} m from the origin, and are taken to stand clear of the sphere. If they lie on it, set sphere_radius to that.",
+            recipe.path.display()
+        ));
+    }
     array.map(Microphones::Modelled).map_err(|error| match array_remedy(&error) {
         Some(remedy) => recipe.error(format!("{error} {remedy}")),
         None if is_doubtful => Error::new(&layout.file, format!("{error} {FOR_LOUDSPEAKERS}")),
         None => Error::new(&layout.file, error),
     })
+}
+
+/// The distance of a worn array's microphones, if they all have one. Then the radius may be a mistake.
+fn common_distance_off_sphere(array: &MicrophoneArray) -> Option<f64> {
+    /// As a share of the distance. It allows for the rounding of a table.
+    const SAME_DISTANCE: f64 = 0.01;
+    let farthest = array.radius();
+    let is_common = array.positions().iter().all(|place| place.length() > (1.0 - SAME_DISTANCE) * farthest);
+    (array.is_worn() && is_common).then_some(farthest)
 }
 
 /// The mounting in the text of a recipe, if it has one.

@@ -28,7 +28,10 @@ pub fn headline(product: &Product) -> String {
 fn head_headline(head: &HeadFilters) -> String {
     let inputs = head.basis().inputs();
     let place = match head.array().map(|array| array.sphere_radius()) {
-        Some(Some(radius)) => format!(" on a rigid sphere of radius {:.0} mm", 1000.0 * radius),
+        Some(Some(radius)) => {
+            let relation = if head.array().is_some_and(|array| array.is_worn()) { "beside" } else { "on" };
+            format!(" {relation} a rigid sphere of radius {:.0} mm", 1000.0 * radius)
+        }
         Some(None) => " in the free field".to_owned(),
         None => String::new(),
     };

@@ -7,6 +7,7 @@
 //! | --- | --- |
 //! | in the free field, with directivity d | (1 − d + d·u·r̂) · exp(ik·u·r) |
 //! | on a rigid sphere | [`on_rigid_sphere`] at the cosine u·r̂ |
+//! | beside a rigid sphere | the plane wave, and what the sphere scatters to the distance of r |
 //! | Ambisonics | the channel's spherical harmonic at u, at every frequency |
 
 use std::f64::consts::TAU;
@@ -14,7 +15,7 @@ use std::f64::consts::TAU;
 use realfft::num_complex::Complex32;
 
 use crate::acoustics::ambisonics::spherical_harmonic;
-use crate::acoustics::sphere::on_rigid_sphere;
+use crate::acoustics::sphere::{beside_rigid_sphere, on_rigid_sphere};
 use crate::{Direction, MicrophoneArray, Position, SPEED_OF_SOUND};
 
 /// An array that is known by a formula.
@@ -25,6 +26,8 @@ pub enum SteeringModel {
     FreeField { offsets: Vec<Position>, directivity: f64 },
     /// Capsules in these directions from the centre.
     Sphere { axes: Vec<Position>, radius: f64 },
+    /// Capsules in these directions from the centre, and at these distances, which are no less than the radius.
+    Worn { axes: Vec<Position>, distances: Vec<f64>, radius: f64 },
     /// The channels of ambiX.
     Harmonics,
 }
@@ -42,11 +45,15 @@ pub(crate) struct Incidence {
 impl SteeringModel {
     /// That of a geometry.
     pub fn of(array: &MicrophoneArray) -> Self {
-        let positions = array.positions().iter();
+        let axes = || array.positions().iter().map(|place| place.normalize()).collect();
         match array.sphere_radius() {
-            Some(radius) => Self::Sphere { axes: positions.map(|place| place.normalize()).collect(), radius },
+            Some(radius) if array.is_worn() => {
+                let distances = array.positions().iter().map(|place| place.length().max(radius)).collect();
+                Self::Worn { axes: axes(), distances, radius }
+            }
+            Some(radius) => Self::Sphere { axes: axes(), radius },
             None => Self::FreeField {
-                offsets: positions.map(|place| place - array.centre()).collect(),
+                offsets: array.positions().iter().map(|place| place - array.centre()).collect(),
                 directivity: array.directivity(),
             },
         }
@@ -62,7 +69,7 @@ impl SteeringModel {
                     projection: offsets[channel].dot(source.vector()),
                 }
             }
-            Self::Sphere { axes, .. } => {
+            Self::Sphere { axes, .. } | Self::Worn { axes, .. } => {
                 Incidence { gain: 1.0, projection: axes[channel].dot(source.vector()) }
             }
             Self::Harmonics => Incidence { gain: spherical_harmonic(channel, source), projection: 0.0 },
@@ -73,6 +80,7 @@ impl SteeringModel {
 /// The steering vectors of some channels for fixed directions, at any frequency.
 pub struct PlaneWaves {
     model: SteeringModel,
+    channels: Vec<usize>,
     /// The parts of each [`Incidence`], by direction and channel.
     gains: Vec<f32>,
     projections: Vec<f32>,
@@ -85,7 +93,7 @@ impl PlaneWaves {
             |source: Direction| channels.iter().map(move |channel| model.incidence(*channel, source));
         let incidences = directions.iter().copied().flat_map(on_channels);
         let (gains, projections) = incidences.map(|one| (one.gain as f32, one.projection as f32)).unzip();
-        Self { model: model.clone(), gains, projections }
+        Self { model: model.clone(), channels: channels.to_vec(), gains, projections }
     }
 
     /// The response at one frequency, ordered by direction and channel.
@@ -93,11 +101,26 @@ impl PlaneWaves {
         let wavenumber = TAU * hertz / SPEED_OF_SOUND;
         let in_free_field =
             |(metres, gain): (&f32, &f32)| Complex32::from_polar(*gain, wavenumber as f32 * metres);
-        match self.model {
+        match &self.model {
             SteeringModel::FreeField { .. } => {
                 self.projections.iter().zip(&self.gains).map(in_free_field).collect()
             }
             SteeringModel::Sphere { radius, .. } => on_rigid_sphere(wavenumber * radius, &self.projections),
+            SteeringModel::Worn { distances, radius, .. } => {
+                let count = self.channels.len();
+                let mut all = vec![Complex32::ZERO; self.projections.len()];
+                for (column, channel) in self.channels.iter().enumerate() {
+                    let cosines: Vec<f32> =
+                        self.projections.iter().skip(column).step_by(count).copied().collect();
+                    let pressures = beside_rigid_sphere(wavenumber, *radius, distances[*channel], &cosines);
+                    all.iter_mut()
+                        .skip(column)
+                        .step_by(count)
+                        .zip(pressures)
+                        .for_each(|(place, value)| *place = value);
+                }
+                all
+            }
             SteeringModel::Harmonics => self.gains.iter().map(Complex32::from).collect(),
         }
     }
