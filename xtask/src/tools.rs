@@ -74,6 +74,7 @@ pub const TEST_PACKAGES: &[&str] = &[
     "xauth",
     "liblo-tools",
     "libmysofa-utils",
+    "librsvg2-bin",
     "openssl",
     "jconvolver",
     "ardour",

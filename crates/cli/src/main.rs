@@ -13,8 +13,8 @@ use anyhow::{Result, anyhow};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
-    bursts, check, demo, design, ears, export, import, info, inspect, measure, new, render, report, simulate,
-    study, sweep, track,
+    bursts, check, demo, design, ears, export, import, info, inspect, layout, measure, new, render, report,
+    simulate, study, sweep, track,
 };
 
 /// Puts a listener's own ears into a recording, and keeps them there while the head moves.
@@ -43,6 +43,8 @@ enum Command {
     Report(report::Args),
     /// Find miswired channels and the sources' directions in a recording
     Inspect(inspect::Args),
+    /// Find the best places for an array's microphones, and draw them
+    Layout(layout::Args),
     /// Write a sweep, to measure with
     Sweep(sweep::Args),
     /// Turn recordings of a sweep into impulse responses, or into a SOFA file
@@ -96,6 +98,7 @@ fn run(command: Command) -> Result<()> {
         Command::Info(args) => info::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Inspect(args) => inspect::run(&args),
+        Command::Layout(args) => layout::run(&args),
         Command::Sweep(args) => sweep::run(&args),
         Command::Measure(args) => measure::run(&args),
         Command::Export(args) => export::run(&args),

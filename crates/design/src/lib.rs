@@ -41,6 +41,7 @@ mod spectrum;
 mod sweep;
 mod transaural;
 
+pub use head::layout::{ArrayShape, KeepOut, LayoutFigures};
 pub use inspect::{Fault, Imbalance, Inspection, Limitation};
 pub use progress::Progress;
 pub use simulate::recording_filters;
@@ -60,6 +61,7 @@ pub mod internal {
     // What to design, and designing it.
     pub use crate::decomposition::Decomposition;
     pub use crate::error::{DesignError, Shortfall};
+    pub use crate::head::layout::{LayoutGoal, LayoutSearch, LayoutSpace, SearchEffort, SearchWatcher};
     pub use crate::head::{Axes, Constraint, HeadSpec, PaperFit, WngFloor, YawBasis, yaw_triangles};
     pub use crate::panner::PannerSpec;
     pub use crate::spec::{DesignSpec, Task, design};

@@ -67,7 +67,9 @@ pub mod internal {
         pub use crate::ears::people::{
             OfferedPerson, PEOPLE, PEOPLE_ADDRESS, PEOPLE_CREDIT, person_file_name,
         };
-        pub use crate::ears::{COMMON, FittedEars, MANNEQUIN, person_name, write_fitted_ears};
+        pub use crate::ears::{
+            COMMON, FittedEars, MANNEQUIN, person_name, read_fitted_ears, write_fitted_ears,
+        };
         pub use crate::profile::{
             HeadphoneCorrection, ListenerProfile, correction_filters, decode_profile, encode_profile,
             read_correction, read_default_profile, write_default_profile,
@@ -83,7 +85,9 @@ pub mod internal {
 
     /// Tables of positions, and the built-in arrays.
     pub mod geometry {
-        pub use crate::geometry::{ambisonic_name, ambisonic_order, loudspeakers, microphones, names};
+        pub use crate::geometry::{
+            ambisonic_name, ambisonic_order, loudspeakers, microphones, names, positions,
+        };
     }
 
     /// Filters as other convolvers exchange them.

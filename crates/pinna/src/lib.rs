@@ -11,6 +11,7 @@
 //! | play in an audio callback | [`Player`], with a [`tracking::Tracker`] |
 //! | read a recording | [`Recording`], or [`FittedRecording`] for one that fits a preset |
 //! | measure, inspect or simulate an array | [`measure`], [`inspect`], [`simulate`] |
+//! | find the places for an array's microphones | [`layout`] |
 //! | judge presets | [`Report`] |
 //!
 //! ```
@@ -54,6 +55,7 @@ mod recording;
 pub mod ears;
 mod exchange;
 mod inspect;
+pub mod layout;
 mod measure;
 mod render;
 mod report;

@@ -9,6 +9,7 @@ pub mod export;
 pub mod import;
 pub mod info;
 pub mod inspect;
+pub mod layout;
 pub mod measure;
 pub mod new;
 pub mod render;

@@ -18,13 +18,13 @@ use crate::linear_algebra::multiply;
 use crate::measures::TIMING;
 
 /// Above this, in hertz, the ear no longer follows the waveform, and phase is left free.
-const CROSSOVER: f64 = 1500.0;
+pub(super) const CROSSOVER: f64 = 1500.0;
 /// Above this nobody listens, and one iteration will do.
 const AUDIBLE: f64 = 20_000.0;
 /// At each bin. They start from the previous bin's solution, so more gain next to nothing.
 const ITERATIONS: usize = 4;
 /// Each iteration aims this much past its goal, which about halves the number needed.
-const OVERSHOOT: f32 = 0.8;
+pub(super) const OVERSHOOT: f32 = 0.8;
 /// The largest error in a band's power that the next bin tries to make up: 9 dB.
 const LARGEST_POWER_RATIO: f32 = 8.0;
 

@@ -6,6 +6,7 @@ mod field;
 mod focus_data;
 mod functions;
 mod hearing_quality;
+pub(crate) mod layout;
 mod magnitude;
 mod papers;
 mod perceptual;
@@ -48,7 +49,25 @@ const FLOOR_TOLERANCE: f64 = 0.1;
 /// No filter is shorter, and none is suggested that is shorter than a hop.
 const FEWEST_TAPS: usize = 16;
 
+/// Filters for the channels that take part, with what they were fitted to and how good they are.
+struct MeasuredFilters {
+    active: HeadParts,
+    problem: Problem,
+    quality: Quality,
+    shortfalls: Vec<Shortfall>,
+}
+
 pub(crate) fn design(spec: &HeadSpec, hrtf: &Hrtf, progress: &Progress) -> Result<Design, DesignError> {
+    let MeasuredFilters { active, problem, quality, shortfalls } = measured_filters(spec, hrtf, progress)?;
+    let product = finished(active, spec, &problem.array_model, Some(hrtf))?;
+    Ok(Design { product, quality, shortfalls })
+}
+
+fn measured_filters(
+    spec: &HeadSpec,
+    hrtf: &Hrtf,
+    progress: &Progress,
+) -> Result<MeasuredFilters, DesignError> {
     check_taps(spec.taps, spec.microphones.geometry(), hrtf.rate())?;
     let mut turning = match (&spec.microphones, spec.axes) {
         (Microphones::Ambisonic(order), _) => Turning::InputHarmonics(*order),
@@ -86,8 +105,7 @@ pub(crate) fn design(spec: &HeadSpec, hrtf: &Hrtf, progress: &Progress) -> Resul
     let active = HeadParts { array: None, turning, basis };
     let mut quality = quality::measure(&active, &problem, hrtf);
     shortfalls.extend(report_noise(&gains, Some(&problem.floor).filter(|_| keeps_floor), &mut quality));
-    let product = finished(active, spec, &problem.array_model, Some(hrtf))?;
-    Ok(Design { product, quality, shortfalls })
+    Ok(MeasuredFilters { active, problem, quality, shortfalls })
 }
 
 /// The basis at each bin, and what the fit could not reach.

@@ -78,6 +78,18 @@ pub(super) fn measure(head: &HeadParts, problem: &Problem, hrtf: &Hrtf) -> Quali
     quality
 }
 
+/// The level error on the horizon alone. The problem's array may be another than the filters were fitted to.
+pub(super) fn horizon_level_db(head: &HeadParts, problem: &Problem, hrtf: &Hrtf) -> f64 {
+    let horizon: Vec<Direction> =
+        (0..AZIMUTHS).map(|step| Direction::new(turned(step), Angle::ZERO)).collect();
+    let simulation = Simulation::new(problem, &horizon);
+    let spectra = simulation.spectra(head, &YAWS.map(|step| Pose::from_yaw(turned(step))));
+    let heard = around(&simulation.ears(&spectra, AZIMUTHS, |_| Complex32::ONE));
+    let wanted: Vec<Ears> =
+        circle(AZIMUTHS).par_iter().map(|from| hrtf.at(*from, &simulation.bins)).collect();
+    CueErrors::new(&heard, &wanted, &simulation.bins).level_db(0.0)
+}
+
 fn add_by_yaw(errors_by_yaw: &[CueErrors], quality: &mut Quality) {
     let mut add = |measure: Measure, value: fn(&CueErrors) -> f64| {
         quality.add_by_yaw(measure, &errors_by_yaw.iter().map(value).collect::<Vec<_>>());

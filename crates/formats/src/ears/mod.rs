@@ -5,7 +5,7 @@ pub(crate) mod people;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use pinna_design::internal::{Equalisation, HeadFit};
+use pinna_design::internal::{Equalisation, HeadFit, HrirSet};
 use pinna_engine::Invalid;
 use serde::{Deserialize, Serialize};
 
@@ -146,6 +146,11 @@ impl FittedEars {
         }
         Ok((MeasuredHead { ears: ears.fitted(&fit).in_file(&self.name)?, credit }, equalisation))
     }
+}
+
+/// The fitted head, and the equalisation that a design gives it.
+pub fn read_fitted_ears(ears: &FittedEars, warnings: &mut Vec<String>) -> Result<(HrirSet, Equalisation)> {
+    ears.read(None, warnings).map(|(head, equalisation)| (head.ears, equalisation))
 }
 
 /// Writes the fitted head as a SOFA file, with its credit.

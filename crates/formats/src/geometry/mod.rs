@@ -43,6 +43,11 @@ pub fn microphones(name: &Path, warnings: &mut Vec<String>) -> crate::Result<Mic
     array.and_then(|array| array.with_directivity(known.map_or(0.0, |known| known.directivity))).in_file(name)
 }
 
+/// The positions of a built-in array of microphones, or of a table. It may have only one row.
+pub fn positions(name: &Path, warnings: &mut Vec<String>) -> crate::Result<Vec<Position>> {
+    Ok(find(name, name, MICROPHONE_ARRAYS, warnings)?.0)
+}
+
 /// The names of the built-in geometries that a product can use.
 pub fn names(kind: Kind) -> impl Iterator<Item = &'static str> {
     let built_in = match kind {
