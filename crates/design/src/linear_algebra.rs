@@ -71,10 +71,13 @@ impl Hermitian {
     }
 
     /// Becomes the Cholesky factor of `matrix` + `loading`·I, with the diagonal stored inverted.
-    pub fn factorise(&mut self, matrix: &Self, loading: &Reals) {
+    ///
+    /// Returns for each problem whether the loading was enough. If rounding has outweighed it, the factor is useless.
+    pub fn factorise(&mut self, matrix: &Self, loading: &Reals) -> [bool; LANES] {
         vectorised(
             #[inline(always)]
             || {
+                let mut is_sound = [true; LANES];
                 for row in 0..self.size {
                     let (above, this) = self.entries.split_at_mut(row_start(row));
                     let given = &matrix.entries[row_start(row)..];
@@ -88,11 +91,15 @@ impl Hermitian {
                     }
                     let used = inner(&this[..row], &this[..row]);
                     // In exact arithmetic the pivot is at least the loading.
-                    let pivot = per_lane(|lane| (given[row].re[lane] - used[lane]).max(0.0) + loading[lane]);
+                    let rest = per_lane(|lane| given[row].re[lane] - used[lane]);
+                    is_sound =
+                        std::array::from_fn(|lane| is_sound[lane] & (rest[lane] >= -0.5 * loading[lane]));
+                    let pivot = per_lane(|lane| rest[lane].max(0.0) + loading[lane]);
                     this[row] = Lanes { re: per_lane(|lane| 1.0 / pivot[lane].sqrt()), im: [0.0; LANES] };
                 }
+                is_sound
             },
-        );
+        )
     }
 
     /// Solves with a factor that [`Hermitian::factorise`] made, in place.

@@ -63,10 +63,12 @@ impl LoadedSolver {
     fn find_loading(&mut self, horizon: &HorizonCovariance, floor: &Reals, weights: &mut [Lanes]) {
         let unit = self.normal.mean_diagonal();
         let mut holds = |decades: &Reals| -> [bool; LANES] {
-            self.factor.factorise(&self.normal, &per_lane(|lane| unit[lane] * 10f32.powf(decades[lane])));
+            let is_sound =
+                self.factor.factorise(&self.normal, &per_lane(|lane| unit[lane] * 10f32.powf(decades[lane])));
             self.solve(weights);
             let (signal, noise) = horizon.powers(weights);
-            std::array::from_fn(|lane| signal[lane] >= floor[lane] * noise[lane])
+
+            std::array::from_fn(|lane| is_sound[lane] && signal[lane] >= floor[lane] * noise[lane])
         };
         let mut high = [LEAST_LOADING; LANES];
         loop {
