@@ -15,8 +15,9 @@ use crate::head::poses::GroupWeights;
 use crate::head::solver::LoadedSolver;
 use crate::linear_algebra::multiply;
 
-/// At each bin; and once the constraints have been out of reach for [`GIVE_UP_AFTER`] bins.
-const ITERATIONS: [usize; 2] = [400, 30];
+/// At a bin that follows one where the constraints were met; at any other; and once they have been out of reach for
+/// [`GIVE_UP_AFTER`] bins. A deep notch of the HRTF needs the most.
+const ITERATIONS: [usize; 3] = [1600, 400, 30];
 const GIVE_UP_AFTER: usize = 12;
 /// The loading is searched for anew after this many iterations.
 const ITERATIONS_PER_LOADING: usize = 20;
@@ -27,12 +28,34 @@ const MARGIN: f32 = 0.12;
 /// Below this frequency the responses are also pulled towards the HRTF's phase. Above it the ear does not
 /// follow phase, and leaving it free keeps the limits up to higher frequencies.
 const PHASE_LIMIT_HERTZ: f64 = 1500.0;
-/// The weight of that pull in the first iteration.
+/// The weight of that pull in the first iteration, and the iterations over which it fades.
 const FIRST_PHASE_WEIGHT: f32 = 0.5;
+const PHASE_ITERATIONS: usize = 200;
+
+/// Where the responses' phase starts at a bin.
+#[derive(Clone, Copy, PartialEq)]
+enum PhaseStart {
+    /// As the HRTF's, towards which it is also pulled.
+    OfHead,
+    /// As at the last bin, with so many further windings round the horizon.
+    Wound(f32),
+    /// The same, with the further winding at the direction where the HRTF is quietest.
+    WoundAtNotch(f32),
+}
 
 /// Small steps cannot change how often the phase winds round the horizon. So a bin that fails is tried
-/// again with these further windings.
-const RETRIED_WINDINGS: [f32; 4] = [1.0, -1.0, 2.0, -2.0];
+/// again from these.
+const RETRIES: [PhaseStart; 7] = [
+    PhaseStart::Wound(1.0),
+    PhaseStart::Wound(-1.0),
+    PhaseStart::Wound(2.0),
+    PhaseStart::Wound(-2.0),
+    PhaseStart::WoundAtNotch(1.0),
+    PhaseStart::WoundAtNotch(-1.0),
+    PhaseStart::OfHead,
+];
+/// Half of a winding at a notch lies within about this many radians of it.
+const NOTCH_WIDTH: f32 = 0.2;
 /// Bins above this frequency are not tried again.
 const RETRY_LIMIT_HERTZ: f64 = 10_000.0;
 
@@ -48,6 +71,7 @@ pub(super) fn fit(
         solver: LoadedSolver::new(microphones, rows),
         weights: vec![Lanes::default(); microphones],
         failures: 0,
+        was_met: true,
     };
     let mut groups: Vec<ConstrainedGroup> = (0..task.problems.len() / LANES).map(new).collect();
     let at_bin = |bin: usize| {
@@ -61,17 +85,16 @@ pub(super) fn fit(
             let hertz = task.bins.hertz(bin);
             let limits = limits.map(|limit| limit as f32);
             let floor = task.floor.ratio(hertz);
-            let mut met =
-                group.solve(&field, &goals, limits, floor, (hertz >= PHASE_LIMIT_HERTZ).then_some(0.0));
-            for windings in RETRIED_WINDINGS {
+            let start = if hertz < PHASE_LIMIT_HERTZ { PhaseStart::OfHead } else { PhaseStart::Wound(0.0) };
+            let mut met = group.solve(&field, &goals, limits, floor, start);
+            for start in RETRIES {
                 // Once the constraints have been out of reach for a while, not every bin is worth it.
                 if met.contains(&false)
                     && (PHASE_LIMIT_HERTZ..RETRY_LIMIT_HERTZ).contains(&hertz)
                     && group.failures.is_multiple_of(4)
                 {
                     let mut other = ConstrainedGroup { failures: 0, ..group.clone() };
-                    let turn = windings * std::f32::consts::TAU / task.paper.directions as f32;
-                    let found = other.solve(&field, &goals, limits, floor, Some(turn));
+                    let found = other.solve(&field, &goals, limits, floor, start);
                     for lane in 0..LANES {
                         if found[lane] && !std::mem::replace(&mut met[lane], true) {
                             group
@@ -83,6 +106,7 @@ pub(super) fn fit(
                     }
                 }
             }
+            group.was_met = !met.contains(&false);
             group.failures = if met.contains(&true) { 0 } else { group.failures + 1 };
             met
         };
@@ -99,18 +123,19 @@ struct ConstrainedGroup {
     weights: Vec<Lanes>,
     /// Bins in a row at which no problem met the constraints.
     failures: usize,
+    /// Whether every problem met them at the last bin.
+    was_met: bool,
 }
 
 impl ConstrainedGroup {
-    /// Keeps the first iterate that meets the constraints, or else the one that comes nearest. With a `turn`, phase
-    /// is free, and starts as the last bin's plus that many radians from each direction to the next.
+    /// Keeps the first iterate that meets the constraints, or else the one that comes nearest.
     fn solve(
         &mut self,
         field: &BinSteering,
         goals: &[Lanes],
         limits: [f32; 2],
         floor: f32,
-        turn: Option<f32>,
+        start: PhaseStart,
     ) -> [bool; LANES] {
         let ring = limits.map(amplitude);
         let inner = [limits[0] + MARGIN, limits[1] - MARGIN].map(amplitude);
@@ -120,17 +145,16 @@ impl ConstrainedGroup {
         let mut trial = self.weights.clone();
         let mut responses = goals.to_vec();
         let mut duals = vec![Lanes::default(); goals.len()];
-        if let Some(turn) = turn {
+        if start != PhaseStart::OfHead {
             multiply(&field.steering, &trial, &mut responses);
-            for (row, response) in responses.iter_mut().enumerate() {
-                *response = *response * Lanes::splat(Complex32::cis(turn * row as f32));
-            }
+            wind(&mut responses, &sizes, start);
         }
-        let iterations = ITERATIONS[usize::from(self.failures >= GIVE_UP_AFTER)];
+        let iterations = ITERATIONS[usize::from(!self.was_met) + usize::from(self.failures >= GIVE_UP_AFTER)];
         let mut best = [f32::MAX; LANES];
         for iteration in 0..iterations {
-            let phase_weight = if turn.is_none() {
-                FIRST_PHASE_WEIGHT * (1.0 - 2.0 * iteration as f32 / iterations as f32).max(0.0)
+            let phase_weight = if start == PhaseStart::OfHead {
+                FIRST_PHASE_WEIGHT
+                    * (1.0 - iteration as f32 / PHASE_ITERATIONS.min(iterations / 2) as f32).max(0.0)
             } else {
                 0.0
             };
@@ -174,6 +198,26 @@ impl ConstrainedGroup {
         }
 
         best.map(|violation| violation == 0.0)
+    }
+}
+
+/// Adds the windings of a start to the responses, which go round the horizon in equal steps.
+fn wind(responses: &mut [Lanes], sizes: &[Reals], start: PhaseStart) {
+    let step = std::f32::consts::TAU / responses.len() as f32;
+    for lane in 0..LANES {
+        let quietest =
+            (0..sizes.len()).min_by(|a, b| sizes[*a][lane].total_cmp(&sizes[*b][lane])).unwrap_or(0);
+        for (row, response) in responses.iter_mut().enumerate() {
+            let (across, along) = (0.5 * step * (row as f32 - quietest as f32)).sin_cos();
+            let phase = match start {
+                PhaseStart::OfHead => 0.0,
+                PhaseStart::Wound(windings) => windings * step * row as f32,
+                PhaseStart::WoundAtNotch(windings) => {
+                    2.0 * windings * across.atan2(0.5 * NOTCH_WIDTH * along)
+                }
+            };
+            response.set(lane, response.get(lane) * Complex32::cis(phase));
+        }
     }
 }
 
