@@ -71,6 +71,10 @@ pub static MICROPHONE_ARRAYS: &[Geometry] = &[
     geometry!("zylia-zm1", Some(0.049)),
     geometry!("uma-16", None),
     Geometry { directivity: 0.5, ..geometry!("tetrahedral", None) },
+    geometry!("plate-24", None),
+    geometry!("plate-12", None),
+    geometry!("plate-8", None),
+    geometry!("ball-24", None),
 ];
 
 /// Every built-in loudspeaker array.

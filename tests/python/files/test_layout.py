@@ -146,3 +146,30 @@ def test_worn_microphones_hear_what_the_closed_form_says(tmp_path):
         got = spectra[:, hertz * frames // 48000]
         assert np.allclose(np.abs(got), 0.1 * np.abs(wanted), rtol=0.02)
         assert np.allclose(got / got[0], wanted / wanted[0], atol=0.02)
+
+
+CROWDED_MM = """
+    66.30 13.23 40.66 0.67 0.27 -0.66 -42.24 -13.21 -8.11 -66.14 -18.23 -7.58 -19.09 -64.04 -9.06 -7.73
+    -0.51 3.91 5.80 58.09 20.01 14.57 6.47 24.57
+    19.10 10.58 73.10 20.58 10.83 2.86 74.91 19.25 10.59 15.13 0.62 -1.35 -13.26 -50.29 -10.10 -22.68
+    -5.21 -67.06 -16.95 -53.14 -13.90 -2.90 -1.22 -1.69
+"""
+"""Each x, and then each y. In the bass, rounding outweighs the least loading of its normal equations."""
+
+
+def test_a_crowded_array_gets_filters_that_keep_the_floor(tmp_path):
+    x, y = np.array(CROWDED_MM.split(), float).reshape(2, 24) / 1000
+    write_table(tmp_path / "crowded.csv", np.column_stack([x, y, 0 * x]))
+    (tmp_path / "crowded.toml").write_text(
+        'kind = "head"\narray.geometry = "crowded.csv"\nfit.horizon_share = 0.9'
+    )
+    printed = Pinna(tmp_path).output("design", "crowded.toml", "-o", "crowded.pinna")
+    assert float(re.search(r"White noise gain +(\S+)", printed)[1]) > -3.5
+
+
+def test_with_the_plate_of_24_the_constrained_fit_holds_to_the_papers_8_khz(tmp_path):
+    (tmp_path / "paper.toml").write_text(
+        'kind = "head"\narray.geometry = "plate-24"\nfit.method = "constrained"'
+    )
+    code, said = Pinna(tmp_path).attempt("design", "paper.toml", "-o", "paper.pinna")
+    assert code == 0 and int(re.search(r"cannot be met at every yaw at (\d+)", said)[1]) > 8000

@@ -23,7 +23,7 @@ pub struct Args {
     /// Your ears, as a SOFA file [default: the built-in head]
     #[arg(long, value_name = "SOFA", conflicts_with = "ears")]
     hrtf: Option<PathBuf>,
-    /// golomb-24, em32, em64, zylia-zm1, uma-16, tetrahedral, ambix-1 to ambix-7, arc-16, line-16, stereo-pair, or a table of x,y,z
+    /// golomb-24, plate-24, plate-12, plate-8, ball-24, em32, em64, zylia-zm1, uma-16, tetrahedral, ambix-1 to ambix-7, arc-16, line-16, stereo-pair, or a table of x,y,z
     #[arg(long, value_name = "NAME")]
     array: Option<PathBuf>,
     /// For a table of microphones on a rigid sphere: its radius

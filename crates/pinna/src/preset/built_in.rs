@@ -9,7 +9,10 @@ use pinna_formats::preset::factory_names_for;
 
 use super::LoadedPreset;
 use super::cache::designed_once;
-use crate::{Kind, Observer, Recipe, Result};
+use crate::{Kind, Observer, QuickRecipe, Result};
+
+/// These were released before the perceptual fit, and a released name keeps its sound.
+const FITTED_BY_MAGNITUDE: [&str; 3] = ["em64", "uma-16", "tetrahedral"];
 
 /// A preset that [`LoadedPreset::open`] knows by its name.
 #[derive(Debug, Clone, Copy)]
@@ -21,6 +24,30 @@ pub struct BuiltInPreset {
     pub kind: Kind,
     /// Whether opening it takes some seconds the first time.
     pub is_designed_on_first_use: bool,
+}
+
+impl BuiltInPreset {
+    /// What it is, in a few words for a menu.
+    pub fn title(&self) -> String {
+        let title = match self.name {
+            "golomb-24" => "Golomb plate of 24",
+            "plate-24" => "Plate of 24",
+            "plate-12" => "Plate of 12",
+            "plate-8" => "Plate of 8",
+            "ball-24" => "Ball of 24",
+            "em32" => "Eigenmike em32",
+            "em64" => "Eigenmike em64",
+            "zylia-zm1" => "Zylia ZM-1",
+            "uma-16" => "miniDSP UMA-16",
+            "tetrahedral" => "Tetrahedron, A-format",
+            "arc-16" => "Arc of 16 loudspeakers",
+            "line-16" => "Line of 16 loudspeakers",
+            "stereo-pair" => "Stereo pair",
+            "kemar-16" => "Mannequin, 16 filters",
+            name => return name.replace("ambix-", "Ambisonics, order "),
+        };
+        title.to_owned()
+    }
 }
 
 /// The factory presets, and then those that are designed on first use.
@@ -67,7 +94,10 @@ pub(super) fn unshipped_array(name: &Path) -> Option<&'static str> {
 pub(super) fn open(name: &Path, observer: &Observer) -> Result<Arc<LoadedPreset>> {
     match unshipped_array(name) {
         Some(array) => {
-            designed_once(&Recipe::quick(Kind::Head, None, Some(Path::new(array)), None)?, array, observer)
+            let mut keys = QuickRecipe::default();
+            keys.array = Some(array.into());
+            keys.is_perceptual = !FITTED_BY_MAGNITUDE.contains(&array);
+            designed_once(&keys.recipe(Kind::Head)?, array, observer)
         }
         None => LoadedPreset::of_source(PresetSource::find(name)?, name),
     }
