@@ -1,6 +1,8 @@
 """The built `pinna` command, whose output the plugins must equal."""
 
+import json
 import os
+import struct
 import subprocess
 from pathlib import Path
 
@@ -67,6 +69,20 @@ class Pinna:
     def export(self, preset: str | Path, *flags: object) -> Path:
         self.run("export", preset, "-o", "exported.vstpreset", *flags)
         return self.folder / "exported.vstpreset"
+
+
+def take_fields(recording: Path, preset: str = "", start: float = 0) -> dict[str, str]:
+    """The fields of a state in which a plugin plays a recording itself."""
+    fields = {"take": json.dumps({"version": 1, "recording": {"path": str(recording)}, "start": start})}
+    return fields | ({"preset": json.dumps({"version": 1, "factory": preset})} if preset else {})
+
+
+def write_vstpreset(path: Path, plugin: str, state: bytes) -> Path:
+    ids = {"Pinna Head": b"PinnaHeadVirtual", "Pinna Transaural": b"PinnaTransaural1"}
+    class_id = ids.get(plugin, b"PinnaPannerBank1").hex().upper().encode()
+    header = struct.pack("<4sI32sQ", b"VST3", 1, class_id, 48 + len(state))
+    path.write_bytes(header + state + struct.pack("<4sI4sQQ", b"List", 1, b"Comp", 48, len(state)))
+    return path
 
 
 def noise(channels: int, frames: int = 4800) -> Audio:

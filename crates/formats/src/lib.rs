@@ -26,6 +26,7 @@ mod matrix;
 mod measured;
 pub mod preset;
 mod profile;
+mod reaper;
 pub mod recipe;
 mod room;
 mod sofa;
@@ -95,6 +96,11 @@ pub mod internal {
         pub use crate::matrix::{configurations, read, write};
     }
 
+    /// Reaper's projects.
+    pub mod reaper {
+        pub use crate::reaper::{ReaperEnvelope, ReaperOutput, ReaperPlugin, ReaperProject, ReaperTake};
+    }
+
     /// Sweeps and takes in, and SOFA files out.
     pub mod takes {
         pub use crate::sofa::writer::{MeasuredThing, write_sofa};
@@ -111,6 +117,8 @@ pub mod internal {
 
     /// What a plugin keeps in a project.
     pub mod state {
-        pub use crate::state::{decode, decode_tracking, encode, encode_tracking, vst3_class_id, vstpreset};
+        pub use crate::state::{
+            decode, decode_tracking, encode, encode_tracking, vst3_class_id, vstpreset, whole_state,
+        };
     }
 }

@@ -63,14 +63,19 @@ fn check_version(field: &Value) -> Result<(), Invalid> {
     Ok(())
 }
 
-/// A VST3 preset file that gives a product's plugin this `preset` field, and leaves its parameters alone.
-pub fn vstpreset(kind: Kind, preset: &Value, tracking: Option<&Settings>) -> Vec<u8> {
-    const HEADER: u64 = 48;
+/// A plugin's whole state, with these parameters and this `preset` field.
+pub fn whole_state(params: &Value, preset: &Value, tracking: Option<&Settings>) -> String {
     let mut fields = json!({ "preset": preset.to_string() });
     if let Some(settings) = tracking {
         fields["tracking"] = encode_tracking(settings).to_string().into();
     }
-    let state = json!({ "version": env!("CARGO_PKG_VERSION"), "params": {}, "fields": fields }).to_string();
+    json!({ "version": env!("CARGO_PKG_VERSION"), "params": params, "fields": fields }).to_string()
+}
+
+/// A VST3 preset file that gives a product's plugin this `preset` field, and leaves its parameters alone.
+pub fn vstpreset(kind: Kind, preset: &Value, tracking: Option<&Settings>) -> Vec<u8> {
+    const HEADER: u64 = 48;
+    let state = whole_state(&json!({}), preset, tracking);
     let class: String = vst3_class_id(kind).iter().map(|byte| format!("{byte:02X}")).collect();
     let size = state.len() as u64;
     let header = [b"VST3", &1u32.to_le_bytes()[..], class.as_bytes(), &(HEADER + size).to_le_bytes()];

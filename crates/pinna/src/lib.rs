@@ -10,6 +10,7 @@
 //! | render files | [`render`], [`render_batch`] |
 //! | play in an audio callback | [`Player`], with a [`tracking::Tracker`] |
 //! | read a recording | [`Recording`], or [`FittedRecording`] for one that fits a preset |
+//! | stream one to an audio callback | [`RecordingStream`] |
 //! | measure, inspect or simulate an array | [`measure`], [`inspect`], [`simulate`] |
 //! | find the places for an array's microphones | [`layout`] |
 //! | judge presets | [`Report`] |
@@ -51,6 +52,7 @@ mod player;
 pub mod plugin_state;
 
 mod recording;
+mod streaming;
 
 pub mod ears;
 mod exchange;
@@ -64,7 +66,7 @@ mod simulate;
 pub mod study;
 
 pub use error::{Error, ErrorKind, Result};
-pub use exchange::{ExportedFilters, ImportOptions, export_filters, import_filters};
+pub use exchange::{ExportedFilters, ImportOptions, export_filters, export_reaper_project, import_filters};
 pub use files::{protect_inputs, settings_folder, write_file, write_sound};
 pub use inspect::{Findings, LiveInspector, inspect};
 pub use measure::{MeasureOptions, Measured, Subject, measure};
@@ -79,7 +81,8 @@ pub use recording::{FittedRecording, Recording};
 pub use render::{BatchStep, RenderOptions, render, render_batch};
 pub use report::Report;
 pub use simulate::simulate;
-pub use words::channel_list;
+pub use streaming::{Playhead, RecordingStream};
+pub use words::{channel_list, parse_channel_list};
 
 pub use pinna_design::{Fault, Imbalance, Inspection, Limitation};
 pub use pinna_engine::{

@@ -16,6 +16,18 @@ pub(crate) fn named(files: &[PathBuf]) -> String {
     }
 }
 
+/// The reverse of [`channel_list`]: numbers from 1 and ranges of them, which may fall, between commas.
+pub fn parse_channel_list(text: &str) -> Option<Vec<usize>> {
+    let index = |text: &str| text.trim().parse::<u16>().ok()?.checked_sub(1).map(usize::from);
+    let range = |part: &str| -> Option<Vec<usize>> {
+        let (first, last) = part.split_once('-').unwrap_or((part, part));
+        let first = index(first)?;
+        let last = index(last)?;
+        Some(if first <= last { (first..=last).collect() } else { (last..=first).rev().collect() })
+    };
+    Some(text.split(',').map(range).collect::<Option<Vec<_>>>()?.concat())
+}
+
 /// Channels that count from 0, as `--channels` takes them: 2,1,3-24.
 pub fn channel_list(channels: &[usize]) -> String {
     let run = |run: &[usize]| match run {

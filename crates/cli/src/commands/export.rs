@@ -5,6 +5,7 @@ use pinna::{ExportedFilters, FittedPreset, Playback, SampleRate, plugin_state};
 use std::path::PathBuf;
 
 use super::track::SenderFlags;
+use crate::flags::values::{self, ChannelList};
 use crate::flags::{self, PlayingFlags};
 
 use anyhow::{Result, bail, ensure};
@@ -15,13 +16,19 @@ use crate::terminal::{OBSERVER, say};
 pub struct Args {
     /// A preset file, or the name of a factory preset
     preset: PathBuf,
-    /// NAME.vstpreset loads the preset into the VST3 plugin; NAME.wav is the filters at one pose, for other convolvers
+    /// NAME.vstpreset loads the preset into the VST3 plugin; NAME.rpp is a project for Reaper; NAME.wav is the filters at one pose, for other convolvers
     #[arg(short, long)]
     output: PathBuf,
+    /// For a .rpp: the recording to play, as a sound file, the mono files of one recording, or their folder
+    #[arg(long, value_name = "IN", num_args = 1..)]
+    take: Vec<PathBuf>,
+    /// For a .rpp: pick and reorder the recording's channels, such as 3-26 or 2,1
+    #[arg(long, value_name = "LIST", value_parser = values::channels, requires = "take")]
+    channels: Option<ChannelList>,
     /// For a .wav: its rate in hertz [default: the preset's]
     #[arg(long)]
     sample_rate: Option<u32>,
-    /// For a .vstpreset: switch head tracking on, at this UDP port
+    /// For a .vstpreset or a .rpp: switch head tracking on, at this UDP port
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..))]
     port: Option<u16>,
     #[command(flatten)]
@@ -31,7 +38,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut playback = flags::playback(Some(&args.preset), None);
+    let mut playback = flags::playback(Some(&args.preset), args.channels.as_ref());
     args.playing.add_to(&mut playback)?;
     let output = args.output.display();
     ensure!(
@@ -39,10 +46,23 @@ pub fn run(args: &Args) -> Result<()> {
         "The tracker's flags do nothing while tracking is off. Add --port."
     );
     match args.output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("rpp") => reaper_project(args, &playback),
+        Some("vstpreset" | "wav") if !args.take.is_empty() => {
+            bail!("{output} cannot hold a recording. Leave out --take, or export a .rpp.")
+        }
         Some("vstpreset") => vstpreset(args, &playback),
         Some("wav") => filters(args, &playback),
-        _ => bail!("{output}: The name does not say what to export. End it in .vstpreset or .wav."),
+        _ => bail!("{output}: The name does not say what to export. End it in .vstpreset, .rpp or .wav."),
     }
+}
+
+fn reaper_project(args: &Args, playback: &Playback) -> Result<()> {
+    let output = args.output.display();
+    ensure!(args.sample_rate.is_none(), "{output} has the rate of its recording. Leave out --sample-rate.");
+    let tracking = args.port.map(|port| args.sender.settings(port, Settings::default().smoothing));
+    pinna::export_reaper_project(&args.take, playback, tracking.as_ref(), &args.output, &OBSERVER)?;
+    say(format_args!("Wrote {output}. Open it in Reaper, with the VST3 plugins installed."));
+    Ok(())
 }
 
 fn vstpreset(args: &Args, playback: &Playback) -> Result<()> {

@@ -119,14 +119,7 @@ pub struct ChannelList(pub Vec<usize>);
 
 /// Numbers from 1 and ranges of them, which may fall, between commas.
 pub fn channels(text: &str) -> Result<ChannelList, String> {
-    let index = |text: &str| text.trim().parse::<u16>().ok()?.checked_sub(1).map(usize::from);
-    let range = |part: &str| -> Option<Vec<usize>> {
-        let (first, last) = part.split_once('-').unwrap_or((part, part));
-        let first = index(first)?;
-        let last = index(last)?;
-        Some(if first <= last { (first..=last).collect() } else { (last..=first).rev().collect() })
-    };
-    let all: Option<Vec<_>> = text.split(',').map(range).collect();
-    all.map(|all| ChannelList(all.concat()))
+    pinna::parse_channel_list(text)
+        .map(ChannelList)
         .ok_or_else(|| "write channels from 1 and ranges of them, such as 3-26 or 2,1".to_owned())
 }

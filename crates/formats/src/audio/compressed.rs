@@ -10,8 +10,9 @@ use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_VORBIS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
 use symphonia::core::errors::Error as DecoderError;
-use symphonia::core::formats::{FormatReader, TrackType};
+use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, TrackType};
 use symphonia::core::io::MediaSourceStream;
+use symphonia::core::units::Timestamp;
 
 use super::labels::labelled;
 use super::roles::from_mask;
@@ -20,6 +21,8 @@ use super::vorbis::VorbisDecoder;
 
 /// In frames, of MP3 and of Vorbis.
 const LONGEST_PACKET: u64 = 8192;
+/// After a seek, so many frames are decoded for nothing. A packet overlaps the last, and MP3 borrows bits from several.
+const RUN_UP: u64 = 4 * LONGEST_PACKET;
 /// Vorbis has an order of its own for so many loudspeakers (Vorbis I specification, 4.3.9). Each list says where
 /// the file's channels come in WAV's order, in which masks name them.
 const VORBIS_ORDERS: [&[usize]; 5] =
@@ -31,11 +34,15 @@ enum PacketDecoder {
 }
 
 pub(super) struct Compressed {
+    file: File,
     packets: Box<dyn FormatReader>,
     decoder: PacketDecoder,
     /// The newest packet's channels, and how many of their frames have been used.
     decoded: Vec<Vec<f32>>,
     used: usize,
+    /// The time stamp of that packet's first frame, and that of the file's first frame once it has been decoded.
+    stamp: i64,
+    first_stamp: Option<i64>,
 }
 
 impl Compressed {
@@ -116,7 +123,49 @@ impl Compressed {
             frames: frames.unwrap_or(0),
             is_finished: frames.is_some(),
         };
-        Ok((facts, Self { packets, decoder, decoded: Vec::new(), used: 0 }))
+        let file = file.try_clone().map_err(damaged)?;
+        Ok((
+            facts,
+            Self { file, packets, decoder, decoded: Vec::new(), used: 0, stamp: 0, first_stamp: None },
+        ))
+    }
+
+    /// Goes back to the first frame.
+    fn rewind(&mut self) -> Result<(), Invalid> {
+        *self = Self::start(&self.file)?.1;
+        Ok(())
+    }
+
+    /// Goes to a frame by the file's time stamps. It returns none if they do not lead there.
+    fn jump(&mut self, frame: u64) -> Option<()> {
+        while self.first_stamp.is_none() {
+            self.advance().ok()??;
+        }
+        let wanted = self.first_stamp? + frame as i64;
+        let track_id = self.packets.default_track(TrackType::Audio)?.id;
+        let early = SeekTo::Timestamp { ts: Timestamp::new(wanted - RUN_UP as i64), track_id };
+        self.packets.seek(SeekMode::Accurate, early).ok()?;
+        match &mut self.decoder {
+            PacketDecoder::Vorbis(decoder) => decoder.reset(),
+            PacketDecoder::Other(decoder) => decoder.reset(),
+        }
+        loop {
+            let frames = self.advance().ok()??;
+            self.used = usize::try_from(wanted - self.stamp).ok()?;
+            if self.used < frames {
+                return Some(());
+            }
+        }
+    }
+
+    /// Decodes so many frames for nothing.
+    fn skip(&mut self, mut frames: u64) -> Result<(), Invalid> {
+        while frames > 0 {
+            let decoded = self.advance()?.ok_or_else(|| damaged("some of its sound is missing"))?;
+            self.used = frames.min(decoded as u64) as usize;
+            frames -= self.used as u64;
+        }
+        Ok(())
     }
 
     /// Decodes the next packet, if there is one, and returns its frames.
@@ -138,12 +187,25 @@ impl Compressed {
                 decoder.decode(&packet).map_err(damaged)?.copy_to_vecs_planar(&mut self.decoded)
             }
         }
+        let frames = self.decoded.first().map_or(0, Vec::len);
         self.used = 0;
-        Ok(Some(self.decoded.first().map_or(0, Vec::len)))
+        self.stamp = packet.pts.get() + packet.trim_start.get() as i64;
+        self.first_stamp = self.first_stamp.or((frames > 0).then_some(self.stamp));
+        Ok(Some(frames))
     }
 }
 
 impl Stream for Compressed {
+    fn seek(&mut self, frame: u64) -> Result<(), Invalid> {
+        guarded(|| {
+            if frame > RUN_UP && self.jump(frame).is_some() {
+                return Ok(());
+            }
+            self.rewind()?;
+            self.skip(frame)
+        })
+    }
+
     /// symphonia passes over a damaged packet, so damage shows as an early end.
     fn read(&mut self, buffers: &mut [Vec<f32>], frames: usize) -> Result<(), Invalid> {
         guarded(|| {

@@ -187,6 +187,14 @@ fn decode_all<const BYTES: usize>(
 }
 
 impl Stream for Pcm {
+    fn seek(&mut self, frame: u64) -> Result<(), Invalid> {
+        let frame_bytes = (self.header.channels * self.header.encoding.bytes()) as u64;
+        self.file
+            .seek(SeekFrom::Start(self.header.start + frame * frame_bytes))
+            .map(drop)
+            .map_err(|_| cut_short())
+    }
+
     fn read(&mut self, buffers: &mut [Vec<f32>], frames: usize) -> Result<(), Invalid> {
         let PcmHeader { channels, encoding, is_big_endian, .. } = self.header;
         self.bytes.resize(frames * channels * encoding.bytes(), 0);

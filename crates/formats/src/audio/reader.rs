@@ -215,6 +215,20 @@ impl AudioReader {
         self.parts.iter().find(|part| part.facts.frames < self.frames()).map(|part| part.path.as_path())
     }
 
+    /// Makes this the next frame. It may lie past the end.
+    pub fn seek(&mut self, frame: u64) -> Result<()> {
+        for OpenFile { path, stream, .. } in self.parts.iter_mut().filter(|part| frame < part.facts.frames) {
+            stream.seek(frame).in_file(path)?;
+        }
+        self.position = frame;
+        Ok(())
+    }
+
+    /// The number of channels in each of its files.
+    pub fn channels_by_file(&self) -> Vec<usize> {
+        self.parts.iter().map(|part| part.facts.channels).collect()
+    }
+
     /// Fills a buffer for each channel. They have one length; past a file's end they get silence.
     pub fn read(&mut self, buffers: &mut [Vec<f32>]) -> Result<()> {
         let length = buffers.first().map_or(0, Vec::len);

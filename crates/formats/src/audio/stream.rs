@@ -50,4 +50,7 @@ pub(super) struct SoundFacts {
 pub(super) trait Stream: Send {
     /// Puts the next frames at the start of a buffer for each channel. The file has that many left.
     fn read(&mut self, buffers: &mut [Vec<f32>], frames: usize) -> Result<(), Invalid>;
+
+    /// Makes this the next frame. The file has more than that many.
+    fn seek(&mut self, frame: u64) -> Result<(), Invalid>;
 }

@@ -27,6 +27,11 @@ impl VorbisDecoder {
         Ok(Self { identification, setup, overlap: PreviousWindowRight::new() })
     }
 
+    /// For a packet that does not follow the last.
+    pub fn reset(&mut self) {
+        self.overlap = PreviousWindowRight::new();
+    }
+
     pub fn channels(&self) -> usize {
         self.identification.audio_channels.into()
     }

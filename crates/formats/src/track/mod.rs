@@ -89,6 +89,11 @@ impl Track {
         self.times[0]
     }
 
+    /// The times of its rows, in seconds.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
     /// The pose at a time in seconds.
     pub fn at(&self, seconds: f64) -> Pose {
         let next = self.times.partition_point(|time| *time <= seconds);

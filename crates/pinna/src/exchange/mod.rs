@@ -2,6 +2,9 @@
 
 mod export;
 mod import;
+mod parameters;
+mod reaper;
 
 pub use export::{ExportedFilters, export_filters};
 pub use import::{ImportOptions, import_filters};
+pub use reaper::export_reaper_project;

@@ -25,6 +25,11 @@ impl Motion {
         self.file.is_none()
     }
 
+    /// The times of the track's rows.
+    pub fn times(&self) -> &[f64] {
+        self.track.times()
+    }
+
     pub fn at(&self, seconds: f64) -> Pose {
         self.offset.plus(&self.track.at(seconds))
     }

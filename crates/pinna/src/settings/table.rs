@@ -40,6 +40,8 @@ pub static ALL: &[&Setting] = &[
     &ELEVATION,
     &SOURCE_GAIN,
     &DISTANCE,
+    &MUTE,
+    &SOLO,
     &ROOM,
     &ROOM_LEVEL,
     &ROOM_LENGTH,
@@ -347,7 +349,7 @@ pub static LAYOUT: Setting = Setting {
 pub static HOST_NAMES: Setting = Setting {
     id: "names",
     name: "Host's names",
-    help: "Use puts each channel where the host's name for it says. Auto does so unless the Layout is another, or the names may be made up.",
+    help: "Use puts each channel where the host's or the take's name for it says. Auto does so unless the Layout is another, or the names may be made up, as in Reaper.",
     products: PANNER,
     is_per_channel: false,
     values: Values::Choice { keys: &["auto", "use", "ignore"], titles: &["Auto", "Use", "Ignore"] },
@@ -401,6 +403,30 @@ pub static DISTANCE: Setting = Setting {
     values: Values::Number(logarithmic(0.15, 50.0, 1.0, " m", 2)),
     flag: value_flag("distance"),
     effect: |controls, channel, value| controls.sources[channel].distance = value as f32,
+};
+
+/// The parameter Mute. Apply it after the source's gain.
+pub static MUTE: Setting = Setting {
+    id: "mute",
+    name: "Mute",
+    help: "Silence a source.",
+    products: PANNER,
+    is_per_channel: true,
+    values: Values::Switch(false),
+    flag: None,
+    effect: |controls, channel, value| controls.sources[channel].gain *= f32::from(value == 0.0),
+};
+
+/// The parameter Solo. Only a plugin acts on it, since it depends on all the sources.
+pub static SOLO: Setting = Setting {
+    id: "solo",
+    name: "Solo",
+    help: "While any source is in solo, the others are silent.",
+    products: PANNER,
+    is_per_channel: true,
+    values: Values::Switch(false),
+    flag: None,
+    effect: |_, _, _| (),
 };
 
 /// Apply it before the size and the decay times, which change the room that there is.

@@ -8,4 +8,5 @@ mod long_room;
 mod memory;
 mod player;
 mod settings;
+mod streaming;
 mod support;
