@@ -3,6 +3,7 @@
 mod commands;
 mod flags;
 mod pasteable;
+mod sound;
 mod terminal;
 mod wildcards;
 
@@ -13,8 +14,8 @@ use anyhow::{Result, anyhow};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
-    bursts, check, demo, design, ears, export, import, info, inspect, layout, measure, new, render, report,
-    simulate, study, sweep, track,
+    bursts, check, demo, design, ears, export, import, info, inspect, layout, measure, new, play, render,
+    report, simulate, study, sweep, track,
 };
 
 /// Puts a listener's own ears into a recording, and keeps them there while the head moves.
@@ -37,6 +38,8 @@ enum Command {
     Design(design::Args),
     /// Play sound files through a preset
     Render(render::Args),
+    /// Listen to a recording on the sound device, following a head tracker or the keys
+    Play(play::Args),
     /// Describe a preset, or list the factory presets
     Info(info::Args),
     /// Write a page that shows how good presets are
@@ -51,7 +54,7 @@ enum Command {
     Measure(measure::Args),
     /// Record sound files with a simulated array, or hear loudspeaker feeds on headphones
     Simulate(simulate::Args),
-    /// Write a preset for a VST3 host, or its filters for another convolver
+    /// Write a preset for a VST3 host, a project for Reaper, or filters for another convolver
     Export(export::Args),
     /// Make a preset of filters that were designed elsewhere
     Import(import::Args),
@@ -95,6 +98,7 @@ fn run(command: Command) -> Result<()> {
         Command::Ears(args) => ears::run(&args),
         Command::Design(args) => design::run(&args),
         Command::Render(args) => render::run(&args),
+        Command::Play(args) => play::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Inspect(args) => inspect::run(&args),

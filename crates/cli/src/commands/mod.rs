@@ -12,6 +12,7 @@ pub mod inspect;
 pub mod layout;
 pub mod measure;
 pub mod new;
+pub mod play;
 pub mod render;
 pub mod report;
 pub mod simulate;
