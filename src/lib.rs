@@ -29,6 +29,7 @@ pub mod internal {
 
     // The ways to run one.
     pub use crate::wrappers::clap::{ClapEntry, entry as clap_entry};
+    pub use crate::wrappers::live_start::LiveRequest;
     pub use crate::wrappers::shell::{Live, Shell};
     pub use crate::wrappers::vst3::factory as vst3_factory;
 }

@@ -12,8 +12,9 @@ use pinna::{Controls, HOP, MAX_CHANNELS, Player, SampleRate, without_heap};
 use crate::guard::guarded;
 use crate::host::Host;
 use crate::host::buffers::Buffers;
-use crate::meters::Meters;
+use crate::host::time::{HostClock, HostTime, is_freewheeling};
 use crate::products::ProductParams;
+use crate::products::common::CommonParams;
 
 /// The most frames that are copied at once, so that the copies stay in the cache and do not depend on
 /// what block size the host has promised.
@@ -25,6 +26,9 @@ pub struct Processor<P> {
     /// There while the plugin is active at a rate that it can play.
     active: Option<ActivePlayer>,
     is_offline: bool,
+    clock: HostClock,
+    /// Whether this block may wait for the take's disk.
+    may_wait: bool,
 }
 
 struct ActivePlayer {
@@ -40,7 +44,7 @@ struct ActivePlayer {
 
 impl<P: ProductParams> Processor<P> {
     pub fn new(params: Arc<P>) -> Self {
-        Self { params, active: None, is_offline: false }
+        Self { params, active: None, is_offline: false, clock: HostClock::default(), may_wait: false }
     }
 
     /// Hosts give no reason for a plugin that fails to start. So this one starts and stays silent,
@@ -64,6 +68,7 @@ impl<P: ProductParams> Processor<P> {
     }
 
     pub fn reset(&mut self) {
+        self.clock = HostClock::default();
         self.with_player(|active, _| without_heap(|| active.player.reset()));
     }
 
@@ -77,6 +82,16 @@ impl<P: ProductParams> Processor<P> {
         self.is_offline = is_offline;
     }
 
+    /// Takes the host's time, if it tells any. `is_unhurried` says that nobody waits for this block, though it
+    /// follows the tracker.
+    pub fn begin_block(&mut self, time: Option<HostTime>, frames: usize, is_unhurried: bool) {
+        let common = self.params.common();
+        let is_unannounced_export = || common.connection.host() == Host::Qtractor && is_freewheeling();
+        self.may_wait =
+            common.preset.take.is_chosen() && (self.is_offline || is_unhurried || is_unannounced_export());
+        self.clock.advance(time, frames);
+    }
+
     /// The frames up to the one at which the player next reads its controls, that one included.
     pub fn frames_to_next_hop(&self) -> usize {
         self.active.as_ref().map_or(HOP, |active| active.player.frames_to_next_hop())
@@ -84,13 +99,18 @@ impl<P: ProductParams> Processor<P> {
 
     /// Plays a stretch of the block, over which the parameters hold still.
     pub fn play(&mut self, buffers: &mut impl Buffers, frames: Range<usize>) {
-        let is_offline = self.is_offline;
+        let Self { is_offline, may_wait, clock: HostClock { now, .. }, .. } = *self;
         let has_played = self.with_player(|active, params| {
             active.read_parameters(params, is_offline);
             let meters = &params.common().meters;
             let began = meters.is_watched.load(Relaxed).then(Instant::now);
             for start in frames.clone().step_by(CHUNK) {
-                active.play_chunk(meters, buffers, start..frames.end.min(start + CHUNK));
+                active.play_chunk(
+                    params.common(),
+                    buffers,
+                    start..frames.end.min(start + CHUNK),
+                    (now, may_wait),
+                );
             }
             began.inspect(|began| meters.load.add(began.elapsed(), frames.len()));
         });
@@ -140,13 +160,27 @@ impl ActivePlayer {
     }
 
     /// An input and an output may be the same memory, so all inputs are read before any output is written.
-    fn play_chunk(&mut self, meters: &Meters, buffers: &mut impl Buffers, frames: Range<usize>) {
-        let inputs = &mut self.inputs[..buffers.inputs().min(MAX_CHANNELS)];
+    fn play_chunk(
+        &mut self,
+        common: &CommonParams,
+        buffers: &mut impl Buffers,
+        frames: Range<usize>,
+        (time, may_wait): (HostTime, bool),
+    ) {
+        let (meters, take) = (&common.meters, &common.preset.take);
+        let take_channels = take.channels();
+        let inputs = &mut self.inputs[..take_channels.unwrap_or(buffers.inputs()).min(MAX_CHANNELS)];
         let outputs = &mut self.outputs[..buffers.outputs().min(MAX_CHANNELS)];
         inputs.iter_mut().chain(&mut *outputs).for_each(|buffer| buffer.resize(frames.len(), 0.0));
-        for (channel, input) in inputs.iter_mut().enumerate() {
-            buffers.read(channel, frames.start, input);
+        if take_channels.is_some() {
+            take.read(time, frames.start, may_wait, inputs);
+        } else {
+            inputs
+                .iter_mut()
+                .enumerate()
+                .for_each(|(channel, input)| buffers.read(channel, frames.start, input));
         }
+
         meters.measure(&meters.inputs, inputs.iter().map(Vec::as_slice));
         meters.record(inputs);
 

@@ -8,7 +8,7 @@ use pinna::{Error, FittedPreset, Kind, LoadedPreset, MAX_CHANNELS, QuickRecipe};
 use rfd::FileDialog;
 
 use super::job::Job;
-use super::widgets::{FileField, Number, heading, main_button, note, outcome, progress, row};
+use super::widgets::{FileField, Number, heading, main_button, note, outcome, progress, row, title};
 use super::{recent, theme};
 use crate::products::common::CommonParams;
 use crate::state::preset_changes::{ChangeStatus, ChangingPreset, PresetWish};
@@ -52,8 +52,7 @@ impl Designer {
         recent: Option<&Path>,
     ) {
         let kind = common.preset.kind();
-        let channels =
-            if kind == Kind::Head { common.connection.inputs() } else { common.connection.outputs() };
+        let channels = if kind == Kind::Head { common.inputs() } else { common.connection.outputs() };
         self.start_from(fitted.chosen(), channels);
 
         heading(ui, if kind == Kind::Panner { "A measured room" } else { "Design" });
@@ -161,9 +160,9 @@ impl Designer {
             let menu = ComboBox::from_id_salt("array")
                 .width(ui.available_width())
                 .height(400.0)
-                .selected_text(&self.array);
+                .selected_text(title(&self.array));
             let list = |ui: &mut Ui| {
-                names.for_each(|name| drop(ui.selectable_value(&mut self.array, name.clone(), name)))
+                names.for_each(|name| drop(ui.selectable_value(&mut self.array, name.clone(), title(&name))))
             };
             menu.show_ui(ui, list).response.labelled_by(label.id).on_hover_text(
                 "The microphones or the loudspeakers that you have, or the order of your Ambisonics.",

@@ -36,11 +36,22 @@ impl<'a> ParamEdits<'a> {
             self.open.push(gesture);
         }
         if let Some(value) = value {
-            self.setter.set_parameter(param, value);
+            let share = param.preview_normalized(value);
+            self.setter.set_parameter_normalized(param, share);
+            self.set_at_once(param, share);
         }
         if !is_held {
             self.setter.end_set_parameter(param);
             self.open.retain(|other| *other != gesture);
+        }
+    }
+
+    /// CLAP's wrapper sets a value only when the host next asks for the edits, and Reaper may not ask until it plays.
+    #[allow(unsafe_code, reason = "nice-plug sets parameters through pointers")]
+    fn set_at_once<P: Param>(&self, param: &P, share: f32) {
+        if self.setter.raw_context.plugin_api() == PluginApi::Clap {
+            // SAFETY: the pointer leads to `param`, whose value is atomic.
+            unsafe { param.as_ptr()._internal_set_normalized_value(share) };
         }
     }
 

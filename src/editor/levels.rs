@@ -18,6 +18,10 @@ const SILENT_AFTER: f32 = 2.0;
 const HEIGHT: f32 = 40.0;
 const LABEL_HEIGHT: f32 = 13.0;
 
+/// In dBFS: the levels that have a line and a number. In points: the room for those numbers.
+const MARKS: [f32; 3] = [0.0, -24.0, -48.0];
+const SCALE_WIDTH: f32 = 34.0;
+
 pub struct Levels {
     /// In dBFS, for the inputs and for the outputs.
     shown: [[f32; MAX_CHANNELS]; 2],
@@ -37,7 +41,7 @@ impl Levels {
     pub fn show(&mut self, ui: &mut Ui, common: &CommonParams, preset: &LoadedPreset) {
         let product = preset.product();
         let sides = [&common.meters.inputs, &common.meters.outputs];
-        let given = [common.connection.inputs(), common.connection.outputs()];
+        let given = [common.inputs(), common.connection.outputs()];
         let needed = [
             if product.kind() == Kind::Panner { given[0].max(1) } else { product.inputs() },
             product.outputs(),
@@ -45,7 +49,8 @@ impl Levels {
         self.measure(ui, sides);
         ui.horizontal(|ui| {
             ui.set_height(HEIGHT + LABEL_HEIGHT);
-            let width = ((ui.available_width() - 90.0) / (needed[0] + needed[1]) as f32).min(22.0);
+            let width =
+                ((ui.available_width() - 100.0 - SCALE_WIDTH) / (needed[0] + needed[1]) as f32).min(22.0);
             for (side, name) in ["In", "Out"].into_iter().enumerate() {
                 note(ui, theme::DIM, name);
                 self.bars(
@@ -57,12 +62,15 @@ impl Levels {
                 );
                 ui.add_space(8.0);
             }
+            scale(ui);
         });
 
         let other_order = self.other_order(preset, given[0]);
         other_order.as_ref().inspect(|text| drop(note(ui, theme::WARNING, *text)));
         for (side, direction) in ["input", "output"].into_iter().enumerate() {
-            if (1..needed[side]).contains(&given[side]) && (side > 0 || other_order.is_none()) {
+            // A take has told of its own channels.
+            let is_told = side == 0 && common.preset.take.is_chosen();
+            if !is_told && (1..needed[side]).contains(&given[side]) && (side > 0 || other_order.is_none()) {
                 let text = shortage(common.connection.host(), direction, given[side], needed[side]);
                 note(ui, theme::WARNING, text);
             }
@@ -145,7 +153,7 @@ impl Levels {
         for (channel, level) in self.shown[side].iter().enumerate().take(count) {
             let bar =
                 Rect::from_min_size(rect.min + vec2(width * channel as f32, 0.0), vec2(width - 3.0, HEIGHT));
-            let top = bar.bottom() - HEIGHT * (1.0 - level / FLOOR).min(1.0);
+            let top = height_of(*level, bar);
             if channel < given {
                 ui.painter().rect_filled(bar, 2, theme::LINE.gamma_multiply(0.6));
                 ui.painter().rect_filled(
@@ -153,6 +161,13 @@ impl Levels {
                     2,
                     if *level > 0.0 { theme::BAD } else { theme::accent(ui) },
                 );
+                for mark in MARKS {
+                    ui.painter().hline(
+                        bar.x_range(),
+                        height_of(mark, bar),
+                        Stroke::new(1.0, theme::DIM.gamma_multiply(0.45)),
+                    );
+                }
             } else {
                 ui.painter().rect_stroke(
                     bar,
@@ -183,11 +198,38 @@ impl Levels {
     }
 }
 
+/// Where a level lies on a meter that starts at the top of `bar`.
+fn height_of(decibels: f32, bar: Rect) -> f32 {
+    bar.top() + HEIGHT * (decibels / FLOOR).max(0.0)
+}
+
+fn scale(ui: &mut Ui) {
+    let rect = ui.allocate_space(vec2(SCALE_WIDTH, HEIGHT + LABEL_HEIGHT)).1;
+    let write = |height: f32, anchor: Align2, text: String| {
+        ui.painter().text(
+            pos2(rect.left() - 10.0, height),
+            anchor,
+            text,
+            FontId::proportional(10.0),
+            theme::DIM,
+        )
+    };
+    for mark in MARKS {
+        write(height_of(mark, rect), Align2::LEFT_CENTER, format!("{mark}").replace('-', "−"));
+    }
+    write(rect.bottom(), Align2::LEFT_BOTTOM, "dBFS".to_owned());
+}
+
 fn shortage(host: Host, direction: &str, given: usize, needed: usize) -> String {
     let channels = if given == 1 { "channel" } else { "channels" };
     let remedy = match (host, direction) {
         (Host::Ardour, "output") => {
             "Switch the track's Strict I/O off, or add outputs under Pin Connections."
+        }
+        (Host::Bitwig, "output") => "Use the CLAP plugin, and add a chain for each of its outputs.",
+        (Host::Bitwig, _) => "Open the recording as the take, above the scene.",
+        (_, "input") => {
+            "Give the track more channels, choose another preset, or open the recording as the take."
         }
         _ => "Give the track more channels, or choose another preset.",
     };

@@ -1,4 +1,4 @@
-//! One editor for the three plugins: the scene in the middle, the controls and the tracker on the
+//! One editor for the three plugins: the take and the scene in the middle, the controls and the tracker on the
 //! left, the ears and the preset on the right, and the meters below.
 
 mod auditions;
@@ -14,6 +14,7 @@ mod presets;
 mod recent;
 mod scenes;
 mod sidebar;
+mod take;
 mod theme;
 mod tracker;
 mod typed_path;
@@ -36,7 +37,11 @@ use gestures::ParamEdits;
 use levels::Levels;
 use pinna::LoadedPreset;
 use sidebar::Sidebar;
+use take::TakePanel;
 use tracker::TrackerPanel;
+
+/// The most that the tracker takes of the left side's height.
+const TRACKER_SHARE: f32 = 0.55;
 
 /// What a product adds to the editor.
 pub trait ProductView: ProductParams {
@@ -67,6 +72,7 @@ pub struct Editor<P: ProductView> {
     gestures: gestures::Gestures,
     scene: P::Scene,
     sidebar: Sidebar,
+    take: TakePanel,
     tracker: TrackerPanel,
     levels: Levels,
     /// As a share of one core.
@@ -83,6 +89,7 @@ impl<P: ProductView> Editor<P> {
             gestures: Vec::new(),
             scene: P::Scene::default(),
             sidebar: Sidebar::new(recent),
+            take: TakePanel::default(),
             tracker: TrackerPanel::default(),
             levels: Levels::default(),
             load: None,
@@ -117,7 +124,7 @@ impl<P: ProductView> Editor<P> {
         let automated = params.automated();
         let mut heard = automated.clone();
         common.tracking.apply(&mut heard, loaded.is_measured_room());
-        let inputs = common.connection.inputs();
+        let inputs = common.inputs();
         let mut frame = FrameState {
             edits: ParamEdits::new(host, &mut self.gestures),
             loaded: &loaded,
@@ -132,6 +139,12 @@ impl<P: ProductView> Editor<P> {
             .show(ui, |ui| title_bar(ui, params, self.load, &mut frame.edits));
         Panel::bottom("meters").frame(theme::bar()).show(ui, |ui| self.levels.show(ui, common, &loaded));
         Panel::left("controls").frame(theme::side()).resizable(false).exact_size(256.0).show(ui, |ui| {
+            // The tracker keeps its place at the foot, however many controls there are above it.
+            let most_height = TRACKER_SHARE * ui.available_height();
+            Panel::bottom("tracker").frame(egui::Frame::NONE).resizable(false).show(ui, |ui| {
+                let area = ScrollArea::vertical().max_height(most_height).min_scrolled_height(most_height);
+                area.show(ui, |ui| self.tracker.show(ui, params, &mut frame.edits));
+            });
             ScrollArea::vertical().show(ui, |ui| {
                 widgets::heading(ui, "Listener");
                 for param in params.pose_params().into_iter().flatten() {
@@ -139,19 +152,23 @@ impl<P: ProductView> Editor<P> {
                 }
                 params.controls(ui, &mut self.scene, &mut frame);
                 widgets::parameter(ui, &mut frame.edits, &common.gain);
-                self.tracker.show(ui, params, &mut frame.edits);
             });
         });
         Panel::right("preset").frame(theme::side()).resizable(false).exact_size(296.0).show(ui, |ui| {
             ScrollArea::vertical().show(ui, |ui| self.sidebar.show(ui, &self.params, &fitted));
         });
+        Panel::top("take")
+            .frame(theme::side().inner_margin(10))
+            .resizable(false)
+            .show(ui, |ui| self.take.show(ui, &common.preset));
         CentralPanel::default()
             .frame(theme::stage())
             .show(ui, |ui| params.scene(ui, &mut self.scene, &mut frame));
 
         let latency = params.latency();
+        let has_other_take = self.take.take_change();
         if let Some((known, told)) = self.announced.replace((Arc::downgrade(&loaded), latency)) {
-            if !known.ptr_eq(&Arc::downgrade(&loaded)) || self.tracker.take_change() {
+            if !known.ptr_eq(&Arc::downgrade(&loaded)) || self.tracker.take_change() || has_other_take {
                 // A host knows that the project has changed only if a parameter is touched.
                 frame.edits.edit(&common.recentre, "project", Some(common.recentre.value()), false);
             }
@@ -167,8 +184,9 @@ impl<P: ProductView> Drop for Editor<P> {
     /// have the same, so their design goes on.
     fn drop(&mut self) {
         let preset = &self.params.common().preset;
-        if preset.status().pending.preset.is_some() {
-            preset.wish(|wishes| wishes.preset = None);
+        let pending = preset.status().pending;
+        if pending.preset.is_some() || pending.take.is_some() {
+            preset.wish(|wishes| (wishes.preset, wishes.take) = (None, None));
         }
         self.sidebar.stop_auditions(&self.params);
     }

@@ -7,7 +7,7 @@ use egui::{CollapsingHeader, ComboBox, Ui};
 use pinna::{FittedPreset, Kind, LoadedPreset};
 use rfd::FileDialog;
 
-use super::widgets::{FileField, heading, note, outcome, progress, row};
+use super::widgets::{FileField, heading, note, outcome, progress, row, title};
 use super::{recent, theme};
 use crate::state::preset_changes::{ChangeStatus, ChangingPreset, PresetWish};
 
@@ -112,7 +112,7 @@ impl Presets {
                     }
                     let name = entry.file_name().unwrap_or_default().to_string_lossy();
                     if ui
-                        .selectable_label(name == playing, name)
+                        .selectable_label(name == playing, title(&name))
                         .on_hover_text(entry.display().to_string())
                         .clicked()
                     {
@@ -124,7 +124,7 @@ impl Presets {
                 .width(ui.available_width())
                 .height(400.0)
                 .truncate()
-                .selected_text(playing)
+                .selected_text(title(playing))
                 .show_ui(ui, list);
             self.menu.take_if(|_| menu.inner.is_none());
             menu.response

@@ -2,7 +2,7 @@
 //! entry and a double-click to reset.
 
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use egui::{
     Align, Atom, Button, Color32, DragValue, Label, Layout, PointerButton, ProgressBar, Response, RichText,
@@ -64,6 +64,14 @@ pub fn outcome(ui: &mut Ui, result: &Result<Vec<Warning>, Error>, playing: &Load
         }
         Err(error) => drop(note(ui, theme::BAD, format!("{error} {} plays on.", playing.about().name))),
     }
+}
+
+/// A built-in preset or array in words. Any other name stays as it is.
+pub fn title(name: &str) -> String {
+    pinna::built_in_presets()
+        .iter()
+        .find(|preset| preset.name == name)
+        .map_or(name.to_owned(), |preset| preset.title())
 }
 
 /// A name, a slider and a field, in one row.
@@ -197,9 +205,21 @@ pub fn row(ui: &mut Ui, name: &str, rest: impl FnOnce(&mut Ui, &Response)) -> Re
 pub struct FileField {
     pub text: String,
     dialog: Job<Option<PathBuf>>,
+    offers_folders: bool,
+}
+
+/// Without its folder.
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
 impl FileField {
+    /// Adds a button that picks a folder.
+    pub fn with_folders(&mut self) -> &mut Self {
+        self.offers_folders = true;
+        self
+    }
+
     /// Returns the path when the user has picked one or pressed Enter.
     pub fn show(
         &mut self,
@@ -212,14 +232,32 @@ impl FileField {
         let picked = self.dialog.take(ui).flatten().inspect(|path| self.text = path.display().to_string());
         let mut is_entered = false;
         row(ui, name, |ui, name| {
-            let field = TextEdit::singleline(&mut self.text)
+            // The end of a long path would be out of sight, so the whole is shown only while it is typed in.
+            let id = ui.scope_id().with(name.id);
+            let mut short = self
+                .path()
+                .map(|path| file_name(&path))
+                .filter(|_| !ui.memory(|memory| memory.has_focus(id)));
+            let whole_tip = format!("{tip}\n{}", self.text);
+            let buttons = if self.offers_folders { 2.0 } else { 1.0 };
+            let field = TextEdit::singleline(short.as_mut().unwrap_or(&mut self.text))
+                .id(id)
                 .hint_text(hint)
-                .desired_width(ui.available_width() - BROWSE_WIDTH);
-            let field = ui.add(field).labelled_by(name.id).on_hover_text(tip);
+                .desired_width(ui.available_width() - buttons * BROWSE_WIDTH);
+            let field = ui.add(field).labelled_by(name.id).on_hover_text(whole_tip.trim_end());
             is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
             if ui.add_enabled(!self.dialog.is_running(), Button::new("Browse")).on_hover_text(tip).clicked() {
                 let dialog = native::file_dialog(ui.ctx());
                 self.dialog.start(ui, move || ask(dialog));
+            }
+            if self.offers_folders
+                && ui
+                    .add_enabled(!self.dialog.is_running(), Button::new("Folder"))
+                    .on_hover_text(tip)
+                    .clicked()
+            {
+                let dialog = native::file_dialog(ui.ctx());
+                self.dialog.start(ui, move || dialog.pick_folder());
             }
         });
         picked.or(self.path().filter(|_| is_entered))

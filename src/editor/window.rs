@@ -95,6 +95,7 @@ impl<P: ProductView> NiceEguiApp for App<P> {
 /// A plugin's window, which a host opens and closes as often as it likes.
 pub struct Window<P: ProductView> {
     egui: EguiEditor<App<P>>,
+    sizing: Arc<EguiEditorState>,
     contents: Arc<Mutex<Contents<P>>>,
 }
 
@@ -108,8 +109,16 @@ impl<P: ProductView> Window<P> {
         let editor = Editor::new(params, recent::usual_file());
         let contents = Arc::new(Mutex::new(Contents { editor, state: State::Closed }));
         let app = App { contents: contents.clone(), native: Native::default() };
-        let egui = create_egui_editor(EguiEditorState::from_size(SIZE, 1.0), notifier, settings, app)?;
-        Some(Self { egui, contents })
+        let sizing = EguiEditorState::from_size(SIZE, 1.0);
+        let egui = create_egui_editor(sizing.clone(), notifier, settings, app)?;
+        Some(Self { egui, sizing, contents })
+    }
+
+    /// The size that it will open with, at the scale that the host has set, if it has.
+    pub fn size_at(&self, scale: Option<f64>) -> NativeSize<u32> {
+        scale.map_or(nice_plug::editor::Editor::size(self), |scale| {
+            NativeSize::from_size(self.sizing.logical_size().into(), scale)
+        })
     }
 }
 
@@ -124,7 +133,11 @@ impl<P: ProductView> nice_plug::editor::Editor for Window<P> {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle<P>>, Box<dyn Error>> {
-        let spawned = self.egui.spawn(parent, wait_for_parent, fallback_scale, context, host)?;
+        // On X11, baseview 0.4 would draw at a scale that is given here, but leave the window's size as it is.
+        let spawned = self.egui.spawn(parent, wait_for_parent, None, context, host)?;
+        if let Some(scale) = fallback_scale {
+            spawned.handle.set_fallback_scale_factor(scale, &spawned.window)?;
+        }
         let handle = Handle { egui: spawned.handle, contents: self.contents.clone() };
         Ok(SpawnedEditor { handle, window: spawned.window })
     }

@@ -5,6 +5,7 @@ pub mod connection;
 pub mod ports;
 pub mod resident;
 pub mod speakers;
+pub mod time;
 
 /// Which host runs the plugin, by the name that it gives.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -14,6 +15,7 @@ pub enum Host {
     /// - It counts a VST3 plugin's pins once, so the plugin starts with its widest ports.
     /// - The arrangement that it asks for says which pins are connected, and names no loudspeakers.
     /// - It gives two outputs on any track only to an instrument.
+    /// - It tells the time of a plugin's output, which is behind that of its input by its latency.
     /// - It copies a mono track to every input.
     /// - Version 7 holds a lock while it loads a preset, and needs the same lock to hear of a latency.
     Ardour,
@@ -22,8 +24,12 @@ pub enum Host {
     /// - DawDreamer cannot choose an arrangement, and scripts rely on as many outputs as inputs.
     /// - Both call every block offline, even one that is played live.
     Script,
-    /// It neither chooses a CLAP layout nor connects any port but the main one.
+    /// It neither chooses a CLAP layout nor connects any port but the main one, and it does not announce an export.
     Qtractor,
+    /// It names a VST3 bus from the track's width alone, so the names say nothing of the sound.
+    Reaper,
+    /// It offers no choice of layout and has only stereo tracks. It lets a plugin sleep whose tail has ended.
+    Bitwig,
     #[default]
     Other,
 }
@@ -40,6 +46,10 @@ impl Host {
             Self::Script
         } else if has_any(&["qtractor"]) {
             Self::Qtractor
+        } else if has_any(&["reaper"]) {
+            Self::Reaper
+        } else if has_any(&["bitwig"]) {
+            Self::Bitwig
         } else {
             Self::Other
         }

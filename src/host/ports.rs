@@ -93,6 +93,11 @@ pub fn has_widest_main_ports(layout: &AudioIOLayout) -> bool {
     widths.contains(&2) && widths.contains(&MAX_CHANNELS)
 }
 
+/// Whether it has more than one output port.
+pub fn has_stereo_outputs(layout: &AudioIOLayout) -> bool {
+    !layout.aux_output_ports.is_empty()
+}
+
 /// The channels on a main port.
 pub fn width(port: Option<NonZeroU32>) -> usize {
     port.map_or(0, |channels| channels.get() as usize)

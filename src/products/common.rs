@@ -7,7 +7,7 @@ use super::setting_param::{NumberParam, SwitchParam, number, switch};
 use crate::host::Host;
 use crate::host::connection::Connection;
 use crate::meters::Meters;
-use crate::state::preset_changes::ChangingPreset;
+use crate::state::preset_changes::{ChangingPreset, TakeField};
 use crate::state::tracking::Tracking;
 
 #[derive(Params)]
@@ -22,6 +22,8 @@ pub struct CommonParams {
     pub recentre: SwitchParam,
     #[persist = "preset"]
     pub preset: ChangingPreset,
+    #[persist = "take"]
+    take_field: TakeField,
     #[persist = "tracking"]
     pub tracking: Tracking,
     pub meters: Meters,
@@ -30,16 +32,23 @@ pub struct CommonParams {
 
 impl CommonParams {
     pub fn new(kind: Kind) -> Self {
+        let preset = ChangingPreset::new(kind);
         Self {
             yaw: number(&settings::YAW),
             gain: number(&settings::GAIN),
             bypass: switch(&settings::BYPASS).with(BoolParam::make_bypass),
             recentre: switch(&settings::RECENTRE),
-            preset: ChangingPreset::new(kind),
+            take_field: preset.take_field(),
+            preset,
             tracking: Tracking::default(),
             meters: Meters::default(),
             connection: Connection::default(),
         }
+    }
+
+    /// The channels that come in: those of the take, or else the host's. Fit for any thread.
+    pub fn inputs(&self) -> usize {
+        self.preset.take.channels().unwrap_or(self.connection.inputs())
     }
 
     /// A script must sound the same for every user, so only other hosts get the user's default ears.

@@ -152,6 +152,9 @@ impl ProductParams for HeadParams {
             angle.apply(controls);
         }
         self.convention.apply(controls);
+        if controls.convention == Default::default() {
+            controls.convention = self.common.preset.take.convention().unwrap_or_default();
+        }
         self.focus.apply(controls);
         self.focus_on.apply(controls);
         self.xyz.all().iter().for_each(|octave| octave.apply(controls));

@@ -52,7 +52,9 @@ pub trait ProductParams: Params + Default {
 
     /// The samples for which its output may go on after its input has ended. Fit for any thread.
     fn tail(&self) -> u32 {
-        self.common().preset.tail(&self.automated())
+        // A take sounds without any input, so the host must not let the plugin sleep.
+        let preset = &self.common().preset;
+        if preset.take.is_chosen() { u32::MAX } else { preset.tail(&self.automated()) }
     }
 
     /// For a state that lacks a newer parameter, and would not sound as it did with that one's default.

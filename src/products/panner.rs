@@ -6,10 +6,12 @@ use pinna::{Controls, Kind, Layout, MAX_CHANNELS, Source, settings};
 
 use super::common::{CommonParams, Tilt};
 use super::setting_param::*;
+use crate::host::Host;
 use crate::host::ports::{square, stereo_inputs, wide_input, wide_main_input};
 use crate::host::speakers::Speakers;
 use crate::products::ProductParams;
 use crate::products::room::RoomParams;
+use crate::state::take_choice::TakePlaces;
 
 /// The parameters of Pinna Panner.
 #[derive(Params)]
@@ -30,6 +32,16 @@ pub struct PannerParams {
     pub(crate) room: RoomParams,
     #[nested(array, group = "Distance")]
     pub(crate) distances: [NumberParam; MAX_CHANNELS],
+    #[nested(array, group = "Mix")]
+    pub(crate) mix: [MixParams; MAX_CHANNELS],
+}
+
+#[derive(Params)]
+pub(crate) struct MixParams {
+    #[nested]
+    pub mute: SwitchParam,
+    #[nested]
+    pub solo: SwitchParam,
 }
 
 #[derive(Params)]
@@ -62,24 +74,52 @@ impl PannerParams {
     }
 
     /// The host's loudspeakers, if they are what places the sources.
-    pub(crate) fn named_speakers(&self) -> Option<Speakers> {
+    fn named_speakers(&self) -> Option<Speakers> {
         let connection = &self.common.connection;
-        let speakers = connection.speakers()?;
+        let speakers = connection.speakers().filter(|_| !self.common.preset.take.is_chosen())?;
         let channels = speakers.channels();
-        let is_used = match (self.names.value().key(), self.layout()) {
-            ("use", _) => true,
-            ("ignore", _) => false,
-            (_, Some(layout)) => layout.sources().len() == channels,
-            (_, None) => connection.outputs() == 2 || channels > MOST_CHANNELS_WITH_A_DEFAULT_NAME,
+        let is_trusted = match self.layout() {
+            _ if connection.host() == Host::Reaper => false,
+            Some(layout) => layout.sources().len() == channels,
+            None => connection.outputs() == 2 || channels > MOST_CHANNELS_WITH_A_DEFAULT_NAME,
         };
-        is_used.then_some(speakers)
+        self.uses_names(is_trusted).then_some(speakers)
     }
 
-    /// The first sources, as the host's names or the Layout parameter place them.
+    /// The same for the loudspeakers that the take names.
+    fn places_of_take(&self) -> Option<TakePlaces> {
+        let places = self.common.preset.take.places()?;
+        self.uses_names(self.layout().is_none_or(|layout| layout.sources().len() == places.count))
+            .then_some(places)
+    }
+
+    fn uses_names(&self, are_trusted: bool) -> bool {
+        match self.names.value().key() {
+            "use" => true,
+            "ignore" => false,
+            _ => are_trusted,
+        }
+    }
+
+    /// Whether the host's or the take's names place the sources.
+    pub(crate) fn follows_names(&self) -> bool {
+        self.named_speakers().is_some() || self.places_of_take().is_some()
+    }
+
+    /// Whether any source is in solo. One that has no input does not count, since the window cannot show it.
+    fn has_solo(&self) -> bool {
+        self.mix.iter().take(self.common.inputs().max(2)).any(|mix| mix.solo.value())
+    }
+
+    /// The first sources, as names or the Layout parameter place them.
     pub(crate) fn placed_sources(&self) -> impl Iterator<Item = Source> {
-        let named = self.named_speakers();
-        let layout = self.layout().filter(|_| named.is_none());
-        named.into_iter().flat_map(Speakers::sources).chain(layout.into_iter().flat_map(Layout::sources))
+        let (of_host, of_take) = (self.named_speakers(), self.places_of_take());
+        let layout = self.layout().filter(|_| of_host.is_none() && of_take.is_none());
+        let named = of_host
+            .into_iter()
+            .flat_map(Speakers::sources)
+            .chain(of_take.into_iter().flat_map(TakePlaces::sources));
+        named.chain(layout.into_iter().flat_map(Layout::sources))
     }
 }
 
@@ -110,6 +150,10 @@ impl Default for PannerParams {
             names: choice(),
             room: RoomParams::default(),
             distances: std::array::from_fn(distance),
+            mix: std::array::from_fn(|index| MixParams {
+                mute: channel_switch(&settings::MUTE, index),
+                solo: channel_switch(&settings::SOLO, index),
+            }),
         }
     }
 }
@@ -150,6 +194,7 @@ impl ProductParams for PannerParams {
         self.tilt.apply(&self.common, controls);
         self.room.apply(controls);
         let mut placed = self.placed_sources();
+        let has_solo = self.has_solo();
         for (index, (params, distance)) in self.sources.iter().zip(&self.distances).enumerate() {
             if let Some(source) = placed.next() {
                 controls.sources[index] = source;
@@ -160,6 +205,10 @@ impl ProductParams for PannerParams {
             }
             params.gain.apply(controls);
             distance.apply(controls);
+            self.mix[index].mute.apply(controls);
+            if has_solo && !self.mix[index].solo.value() {
+                controls.sources[index].gain = 0.0;
+            }
         }
     }
 

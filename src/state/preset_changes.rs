@@ -1,4 +1,4 @@
-//! Changes of the preset, the ears and the correction, which take time. They belong to the plugin and not to its
+//! Changes of the preset, the ears, the correction and the take, which take time. They belong to the plugin and not to its
 //! window, so ears that are chosen arrive even if the window is closed at once.
 
 use std::ops::Deref;
@@ -11,6 +11,7 @@ use pinna::{Error, FittedPreset, Kind, LoadedPreset, Observer, QuickRecipe, Warn
 use serde_json::Value;
 
 use super::preset_slot::PresetSlot;
+use super::take_choice::TakeChoice;
 use crate::guard::guarded;
 use crate::lock;
 use crate::worker::{Worker, try_on_spare_cores};
@@ -32,10 +33,16 @@ pub struct Wishes {
     pub ears: Option<Option<FittedEars>>,
     /// A correction's file. The inner `None` asks for no correction.
     pub correction: Option<Option<PathBuf>>,
+    /// The inner `None` asks for the host's inputs.
+    pub take: Option<Option<TakeChoice>>,
 }
 
 impl Wishes {
     fn is_empty(&self) -> bool {
+        self.leave_the_preset() && self.take.is_none()
+    }
+
+    fn leave_the_preset(&self) -> bool {
         self.preset.is_none() && self.ears.is_none() && self.correction.is_none()
     }
 }
@@ -98,7 +105,7 @@ impl ChangingPreset {
             if observer.is_cancelled() {
                 return;
             }
-            let work = || try_on_spare_cores(|| slot.load(fulfil(&slot, &wishes, &observer)?, &observer));
+            let work = || try_on_spare_cores(|| carry_out(&slot, wishes.clone(), &observer));
             let result = guarded("Changing the preset", work).map(|()| observer.take_warnings());
             let mut status = lock(&status);
             if !observer.is_cancelled() {
@@ -108,9 +115,66 @@ impl ChangingPreset {
         });
     }
 
+    /// What saves and restores the take.
+    pub fn take_field(&self) -> TakeField {
+        TakeField(self.slot.clone())
+    }
+
     /// Drops all that is wished for.
     pub fn cancel(&self) {
         self.wish(|wishes| *wishes = Wishes::default());
+    }
+}
+
+fn carry_out(slot: &PresetSlot, mut wishes: Wishes, observer: &Observer) -> Result<(), Error> {
+    if let (Some(Some(take)), None) = (&wishes.take, &wishes.preset) {
+        wishes.preset = better_preset_for(take, slot, observer)?.map(PresetWish::Named);
+    }
+    let fitted = (!wishes.leave_the_preset()).then(|| fulfil(slot, &wishes, observer)).transpose()?;
+    if let Some(take) = wishes.take.filter(|_| !observer.is_cancelled()) {
+        slot.take.choose(take);
+    }
+    let outcome = fitted.map_or(Ok(()), |fitted| slot.load(fitted, observer));
+    slot.open_take();
+    outcome
+}
+
+/// The built-in preset that a take asks for. A user's own is never replaced, nor one with as many channels.
+fn better_preset_for(
+    take: &TakeChoice,
+    slot: &PresetSlot,
+    observer: &Observer,
+) -> Result<Option<PathBuf>, Error> {
+    let present = slot.fitted()?.chosen().clone();
+    if slot.kind() != Kind::Head || !is_built_in(&present) {
+        return Ok(None);
+    }
+    let is_better = |fitting: &Arc<LoadedPreset>| {
+        fitting.product().kind() == Kind::Head
+            && (fitting.product().inputs(), fitting.ambisonic_input())
+                != (present.product().inputs(), present.ambisonic_input())
+    };
+    Ok(take.fitting_preset(observer).filter(is_better).map(|fitting| fitting.about().name.clone().into()))
+}
+
+/// Whether it can be had again by its name.
+pub fn is_built_in(preset: &LoadedPreset) -> bool {
+    let is_named =
+        |one: &pinna::BuiltInPreset| one.is_designed_on_first_use && one.name == preset.about().name;
+    preset.is_factory() || pinna::built_in_presets().iter().any(is_named)
+}
+
+/// The field `take` of a state. It is restored after `preset`, since fields come in the order of their names.
+pub struct TakeField(Arc<PresetSlot>);
+
+impl PersistentField<'_, Value> for TakeField {
+    fn set(&self, saved: Value) {
+        self.0.take.restore(saved);
+        self.0.open_take();
+    }
+
+    fn map<F: Fn(&Value) -> R, R>(&self, read: F) -> R {
+        read(&self.0.take.saved())
     }
 }
 

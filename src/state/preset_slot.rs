@@ -12,6 +12,7 @@ use pinna::{
 };
 use serde_json::Value;
 
+use super::take::TakeSlot;
 use crate::guard::guarded;
 use crate::lock;
 use crate::worker::try_on_spare_cores;
@@ -20,6 +21,8 @@ const FAULT_WHILE_PLAYING: &str =
     "Playing failed on a fault in Pinna. Switch the plugin off and on again, and please report it.";
 
 pub struct PresetSlot {
+    /// Its channels are fitted to the preset, so it is opened again when that changes.
+    pub take: TakeSlot,
     kind: Kind,
     /// Held while a preset is prepared, so that the player and `contents` agree. The window never needs it.
     changing: Mutex<()>,
@@ -47,6 +50,7 @@ struct SlotContents {
 impl PresetSlot {
     pub fn new(kind: Kind) -> Self {
         Self {
+            take: TakeSlot::default(),
             kind,
             changing: Mutex::default(),
             contents: Mutex::default(),
@@ -136,7 +140,15 @@ impl PresetSlot {
         let player = self.remote.start(&*self.current()?, rate)?;
         lock(&self.contents).refusal = None;
         self.has_player_failed.store(false, Relaxed);
+        self.open_take();
         Ok(player)
+    }
+
+    /// Opens the take, if there is one, for the present preset and rate.
+    pub fn open_take(&self) {
+        if let Some(Ok(fitted)) = self.take.is_chosen().then(|| self.fitted()) {
+            self.take.follow(fitted.chosen(), self.rate().unwrap_or(SampleRate::DEFAULT));
+        }
     }
 
     /// Ends the way to the player, with the reason if the plugin should have played.
@@ -189,6 +201,8 @@ impl PresetSlot {
         contents.loaded = Some(fitted.into());
         contents.unreadable = None;
         contents.default_problem = None;
+        drop(contents);
+        self.open_take();
         Ok(())
     }
 

@@ -7,12 +7,15 @@ use std::collections::BTreeMap;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
-/// Gives a state from an earlier release the default of each newer parameter, with which it sounds as it
+use super::take::TakeSlot;
+
+/// Gives a state from an earlier release no take and the default of each newer parameter, with which it sounds as it
 /// did. A state without a yaw holds only a preset, and leaves all parameters alone.
 pub fn add_missing(state: &mut PluginState, params: &impl Params) {
     if !state.params.contains_key(pinna::settings::YAW.id) {
         return;
     }
+    state.fields.entry("take".to_owned()).or_insert_with(|| TakeSlot::default().saved().to_string());
     for (id, param, _) in params.param_map() {
         // SAFETY: the pointer leads into `params`, which is borrowed for this whole call.
         let default = unsafe { param.default_plain_value() };

@@ -75,7 +75,7 @@ fn lasting_values(params: &impl ProductParams) -> BTreeMap<String, f32> {
 fn snapshot<P: ProductParams>(params: &P) -> impl PartialEq + Send + use<P> {
     let common = params.common();
     let preset = common.preset.fitted().ok().map(|loaded| Arc::as_ptr(&loaded).addr());
-    (lasting_values(params), common.tracking.tracker.settings(), preset)
+    (lasting_values(params), common.tracking.tracker.settings(), preset, common.preset.take.saved())
 }
 
 fn save(params: &impl ProductParams, file: &Path) -> Result<(), Error> {

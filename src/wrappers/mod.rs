@@ -2,5 +2,6 @@
 
 pub mod clap;
 mod live_settings;
+pub mod live_start;
 pub mod shell;
 pub mod vst3;

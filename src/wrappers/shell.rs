@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::cell::Cell;
 use std::marker::PhantomData;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Weak};
 
 use nice_plug::prelude::*;
@@ -16,6 +17,7 @@ use crate::host::ports;
 use crate::processor::Processor;
 use crate::state::saved;
 use crate::wrappers::live_settings::SettingsSaver;
+use crate::wrappers::live_start;
 
 /// A plugin format. Each needs its own layouts, and nice-plug takes one list for each type.
 pub trait PluginFormat: Send + 'static {
@@ -70,9 +72,11 @@ impl<P: ProductView, F: PluginFormat> Default for Shell<P, F> {
         NEWEST_PARAMS.set(Some(Arc::<P>::downgrade(&params)));
         if F::API == PluginApi::Standalone {
             params.common().preset.allow_default_ears();
+            params.common().preset.take.follows_playhead.store(true, Relaxed);
         }
         let file = SettingsSaver::usual_file::<P>().filter(|_| F::API == PluginApi::Standalone);
         let saver = file.and_then(|file| SettingsSaver::start(params.clone(), file));
+        live_start::start(params.common());
         Self { processor: Processor::new(params.clone()), params, main_inputs: 0, saver, format: PhantomData }
     }
 }

@@ -11,8 +11,9 @@ use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::event_types::ParamValueEvent;
+use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
 use clack_host::prelude::*;
+use clack_host::utils::SecondsTime;
 use pinna_engine::without_heap;
 use pinna_formats::internal::PresetSource;
 use serde_json::{Value, json};
@@ -65,6 +66,8 @@ pub struct Host {
     processor: Option<StartedPluginAudioProcessor<Frame>>,
     /// The channels of each input port that get buffers, if that is not all of them.
     pub connected_inputs: Option<Vec<usize>>,
+    /// Where the rolling transport is at the next call, in frames at 48 kHz. Without it, blocks have no transport.
+    pub time: Option<usize>,
 }
 
 impl Host {
@@ -77,6 +80,16 @@ impl Host {
         // SAFETY: the bundle is this project's own, and was just built.
         let entry = unsafe { PluginEntry::load(library(name, "clap")) }.unwrap();
         Self::with_entry(&entry, host_name)
+    }
+
+    /// As Bitwig is reported to run a plugin. It has no menu of layouts, and feeds a stereo input and a stereo side
+    /// chain (DISTRHO/Cardinal 372). Further outputs become chains (DISTRHO/Cardinal 465).
+    pub fn bitwig(name: &str) -> Self {
+        let mut host = Self::load_as(name, "Bitwig Studio");
+        host.connected_inputs = Some(host.ports(true).iter().take(2).map(|_| 2).collect());
+        host.time = Some(0);
+        host.start(48_000);
+        host
     }
 
     pub fn started(name: &str) -> Self {
@@ -92,6 +105,7 @@ impl Host {
             instance: PluginInstance::new(|_| Frame::default(), |_| (), entry, id, &info).unwrap(),
             processor: None,
             connected_inputs: None,
+            time: None,
         }
     }
 
@@ -261,10 +275,18 @@ impl Host {
                         channels: AudioPortBufferType::f32_output_only(port.into_iter()),
                     }
                 }));
+            let transport = self.time.map(|frame| rolling_at((frame + start) as f64 / 48_000.0));
             let processor = self.processor.as_mut().unwrap();
             without_heap(|| {
                 processor
-                    .process(&inputs, &mut outputs, &events.as_input(), &mut OutputEvents::void(), None, None)
+                    .process(
+                        &inputs,
+                        &mut outputs,
+                        &events.as_input(),
+                        &mut OutputEvents::void(),
+                        None,
+                        transport.as_ref(),
+                    )
                     .unwrap();
             });
             start = part.end;
@@ -289,6 +311,16 @@ impl Drop for Host {
         if let Some(processor) = self.processor.take() {
             self.instance.deactivate(processor.stop_processing());
         }
+    }
+}
+
+fn rolling_at(seconds: f64) -> TransportEvent {
+    // SAFETY: the event is plain numbers.
+    let empty: TransportEvent = unsafe { std::mem::zeroed() };
+    TransportEvent {
+        flags: TransportFlags::IS_PLAYING | TransportFlags::HAS_SECONDS_TIMELINE,
+        song_pos_seconds: SecondsTime::from_float(seconds),
+        ..empty
     }
 }
 

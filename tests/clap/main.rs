@@ -1,6 +1,7 @@
 //! The built CLAP bundles in a real host.
 
 mod axes;
+mod bitwig;
 #[path = "../support/command.rs"]
 mod command;
 mod ears;

@@ -36,7 +36,7 @@ fn power(player: &mut Player, input: f32) -> f32 {
 #[test]
 fn ears_their_fit_and_the_correction_survive_a_change_of_preset_and_each_can_be_taken_back() {
     let mut desk = Desk::<HeadParams>::new();
-    choose(&mut desk, "Playing", "ambix-1");
+    choose(&mut desk, "Playing", "Ambisonics, order 1");
     wait_for_preset(&mut desk, "ambix-1");
     let correction = desk.write("eq.txt", b"Preamp: -20 dB");
     desk.enter("Equaliser", &correction);
@@ -46,7 +46,7 @@ fn ears_their_fit_and_the_correction_survive_a_change_of_preset_and_each_can_be_
     desk.enter("Scale", "5");
     desk.click("I know mine");
     desk.enter("Head width", "16.5");
-    choose(&mut desk, "Playing", "ambix-2");
+    choose(&mut desk, "Playing", "Ambisonics, order 2");
     wait_for_preset(&mut desk, "ambix-2, kemar +5 % 16.5 cm");
     assert!((playing(&desk).product().headphones().unwrap().filter(1, 0)[0] - 0.1).abs() < 1e-5);
     assert!(desk.shows("eq.txt"));
@@ -61,7 +61,7 @@ fn ears_their_fit_and_the_correction_survive_a_change_of_preset_and_each_can_be_
     desk.enter("Open a file", &file);
     desk.wait_for("Your choice waits");
     assert!(desk.shows("made elsewhere") && playing(&desk).product().headphones().is_some());
-    choose(&mut desk, "Playing", "ambix-2");
+    choose(&mut desk, "Playing", "Ambisonics, order 2");
     wait_for_preset(&mut desk, "ambix-2, kemar +5 % 16.5 cm");
 
     desk.click("Remove");
@@ -157,10 +157,12 @@ fn two_presets_are_compared_at_the_softer_loudness_and_blind_and_the_project_kee
 #[test]
 fn the_designer_starts_from_what_plays_or_from_what_fits_the_track() {
     let mut desk = Desk::<HeadParams>::new();
-    choose(&mut desk, "Playing", "em32");
+    choose(&mut desk, "Playing", "Eigenmike em32");
     wait_for_preset(&mut desk, "em32");
-    assert_eq!(shown_in(&desk, "Array"), "em32");
-    for (channels, array) in [(4, "ambix-1"), (20, "zylia-zm1"), (24, "golomb-24"), (64, "em32")] {
+    assert_eq!(shown_in(&desk, "Array"), "Eigenmike em32");
+    for (channels, array) in
+        [(4, "Ambisonics, order 1"), (20, "Zylia ZM-1"), (24, "Golomb plate of 24"), (64, "Eigenmike em32")]
+    {
         desk.params.common().connection.set_channels(channels, 2);
         desk.harness.run_steps(2);
         assert_eq!(shown_in(&desk, "Array"), array);

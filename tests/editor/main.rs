@@ -7,6 +7,7 @@ mod home;
 #[allow(dead_code, reason = "shared with other tests")]
 #[path = "../support/osc.rs"]
 mod osc;
+mod take;
 
 use std::net::UdpSocket;
 
@@ -80,7 +81,7 @@ fn a_good_preset_loads_and_is_remembered_and_a_bad_one_says_why_and_changes_noth
         desk.wait_for(reason);
         desk.wait_for("32 microphones");
     }
-    for (entry, headline) in [("zylia-zm1", "19 microphones"), ("good.pinna", "32 microphones")] {
+    for (entry, headline) in [("Zylia ZM-1", "19 microphones"), ("good.pinna", "32 microphones")] {
         desk.click("Playing");
         desk.click(entry);
         desk.wait_for(headline);
@@ -123,7 +124,7 @@ fn a_preset_for_yaw_alone_says_so_until_one_on_all_axes_is_designed() {
     assert_eq!(desk.value("array_roll"), 180.0);
     desk.wait_for("cannot tilt its array");
     desk.click("Array");
-    desk.click("tetrahedral");
+    desk.click("Tetrahedron, A-format");
     desk.click("All axes");
     desk.click("Design and play");
     desk.wait_for("to two ears, on all axes");
@@ -139,7 +140,7 @@ fn ambisonics_can_be_played_in_another_convention_and_designed_as_the_output() {
     desk.click("FuMa");
     desk.wait_for("FuMa ends at order 3");
     desk.click("Array");
-    desk.click("golomb-24");
+    desk.click("Golomb plate of 24");
     desk.click("To");
     desk.click("Ambisonics of order 2");
     desk.click("Design and play");
@@ -189,6 +190,7 @@ fn a_sender_is_named_from_the_list_and_what_is_ignored_is_shown() {
     };
     wait_for(&mut desk, "name the sender");
     wait_for(&mut desk, "Ignored: /light.");
+    desk.click("How it is read");
     desk.click("Sender");
     desk.click("Sensors2OSC");
     wait_for(&mut desk, "a second");

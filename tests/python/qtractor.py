@@ -2,7 +2,6 @@
 
 import base64
 import json
-import os
 import shutil
 import struct
 import subprocess
@@ -82,14 +81,7 @@ def bounce(folder: Path, plugin: str, take: Audio, state: dict[str, object]) -> 
     subprocess.run(["cc", "-shared", "-fPIC", "-Wall", "-Werror", "-o", sequencer, source], check=True)
 
     with Screen(folder) as screen:
-        screen.environment |= {
-            "JACK_DEFAULT_SERVER": f"pinna-tests-{os.getpid()}",
-            "JACK_NO_START_SERVER": "1",
-            "JACK_NO_AUDIO_RESERVATION": "1",
-        }
-        screen.start("jackd", "--no-realtime", "-d", "dummy", "--rate", RATE, "--period", 1024)
-        line = ["jack_wait", "--wait", "--timeout", "60"]
-        subprocess.run(line, env=screen.environment, check=True, capture_output=True)
+        screen.start_jack(RATE)
         screen.environment["LD_PRELOAD"] = str(sequencer)
         screen.start("qtractor", folder / "take.qtr")
         screen.focus("take.qtr")

@@ -57,8 +57,20 @@ class Screen(ExitStack):
         return self
 
     def start(self, program: str, *words: object) -> "subprocess.Popen[bytes]":
-        log = self.home / f"{program}.log"
+        log = self.home / f"{Path(program).name}.log"
         return self.enter_context(running(program, *words, environment=self.environment, log=log))
+
+    def start_jack(self, rate: int) -> None:
+        """Starts a server of its own on the dummy driver, which every later program finds."""
+        self.environment |= {
+            "JACK_DEFAULT_SERVER": f"pinna-tests-{os.getpid()}",
+            "JACK_NO_START_SERVER": "1",
+            "JACK_NO_AUDIO_RESERVATION": "1",
+        }
+        # The server waits for a client that is late, so that a busy machine loses no block.
+        self.start("jackd", "--no-realtime", "--sync", "-d", "dummy", "--rate", rate, "--period", 1024)
+        line = ["jack_wait", "--wait", "--timeout", "60"]
+        subprocess.run(line, env=self.environment, check=True, capture_output=True)
 
     def log(self, program: str) -> str:
         return (self.home / f"{program}.log").read_text(errors="replace")

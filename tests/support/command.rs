@@ -70,6 +70,16 @@ impl Pinna {
         std::fs::write(self.0.path().join(name), text).unwrap();
     }
 
+    /// The recording that was last processed.
+    pub fn input(&self) -> PathBuf {
+        self.0.path().join("in.wav")
+    }
+
+    /// The field of a state that plays that recording, from so many seconds into the timeline.
+    pub fn take_field(&self, start: f64) -> serde_json::Value {
+        serde_json::json!({ "version": 1, "recording": { "path": self.input() }, "start": start })
+    }
+
     pub fn process(&self, command: &str, audio: &Audio, rate: u32, flags: &[&str]) -> Audio {
         let sample_format = hound::SampleFormat::Float;
         let spec = hound::WavSpec {

@@ -6,7 +6,9 @@ mod bundles;
 #[path = "../support/command.rs"]
 mod command;
 mod host;
+mod manners;
 mod names;
 #[path = "../support/osc.rs"]
 mod osc;
 mod ports;
+mod take;

@@ -10,7 +10,7 @@ use crate::command::{Audio, Pinna, error_db, noise};
 use crate::osc::{free_port, listening, send};
 use crate::screen::{Screen, is_drawn};
 
-fn keep(name: &str, size: GuiSize, picture: &[u8]) {
+pub fn keep(name: &str, size: GuiSize, picture: &[u8]) {
     if let Some(folder) = std::env::var_os("PINNA_SCREENSHOTS") {
         let mut encoder = png::Encoder::new(
             std::fs::File::create(std::path::Path::new(&folder).join(format!("{name}.png"))).unwrap(),

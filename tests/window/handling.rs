@@ -154,6 +154,64 @@ fn keys_go_to_the_host_after_a_click_and_to_the_plugin_only_while_a_field_is_typ
 }
 
 #[test]
+fn the_view_has_the_size_of_the_hosts_scale_before_it_opens_and_after_a_change() {
+    let mut session = Session::open::<HeadParams>(|_| ());
+    for (scale, size) in [(2.0, (2160, 1440)), (1.5, (1620, 1080))] {
+        session.host.set_scale(scale);
+        session.wait_until(|session| session.host.window_size() == size);
+    }
+    session.host.close_window();
+
+    for (scale, (width, height)) in [(1.5, (1620, 1080)), (2.0, (2160, 1440))] {
+        session.host = Host::new::<HeadParams>();
+        assert_eq!(session.host.open_scaled_window(session.screen.parent, Some(scale)), (width, height));
+        let size = GuiSize { width: width as u32, height: height as u32 };
+        session.wait_until(|session| is_drawn(&session.screen.picture(size)));
+        crate::drawing::keep(&format!("head-at-{scale}"), size, &session.screen.picture(size));
+        // The control in the far corner shows that the content has the scale too.
+        session.click(place::<HeadParams>("Bypass") * scale);
+        session.wait_until(|session| session.host.value("Bypass") == 1.0);
+        assert_eq!(session.host.window_size(), (width, height));
+        session.host.close_window();
+    }
+}
+
+#[test]
+fn as_clap_the_window_takes_a_scale_and_an_edit_is_saved_though_the_host_never_asks_for_it() {
+    use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
+
+    let screen = Screen::take();
+    for scale in [1.5, 2.0] {
+        let mut host = crate::clap::Host::started("Pinna Panner");
+        let plugin = host.plugin();
+        let gui = plugin.get_extension::<PluginGui>().unwrap();
+        let api_type = GuiApiType::default_for_current_platform().unwrap();
+        gui.create(&plugin, GuiConfiguration { api_type, is_floating: false }).unwrap();
+        gui.set_scale(&plugin, scale.into()).unwrap();
+        #[allow(unsafe_code, reason = "embeds a window by its handle")]
+        // SAFETY: the parent outlives the plugin's window.
+        unsafe { gui.set_parent(&plugin, Window::from_generic_ptr(api_type, screen.parent as *mut _)) }
+            .unwrap();
+        gui.show(&plugin).unwrap();
+        let size = GuiSize { width: (1080.0 * scale) as u32, height: (720.0 * scale) as u32 };
+        let mut wait_until = |holds: &mut dyn FnMut(&mut crate::clap::Host) -> bool| {
+            let start = Instant::now();
+            while !holds(&mut host) {
+                assert!(start.elapsed() < Duration::from_secs(60));
+                screen.deliver_events();
+                host.idle();
+                std::thread::sleep(Duration::from_millis(20));
+            }
+        };
+        wait_until(&mut |host| gui.get_size(&host.plugin()) == Some(size) && is_drawn(&screen.picture(size)));
+        let at = place::<pinna_plugins::internal::PannerParams>("Bypass") * scale;
+        screen.act(&format!("mousemove {} {} sleep 0.1 click 1", at.x as i32, at.y as i32));
+        wait_until(&mut |host| String::from_utf8_lossy(&host.save()).contains(r#""bypass":{"bool":true}"#));
+        gui.destroy(&host.plugin());
+    }
+}
+
+#[test]
 fn dragging_the_corner_asks_the_host_for_a_new_size() {
     let mut session = Session::open::<HeadParams>(|_| ());
     // A busy machine may get the press and the move in one frame, and the user would then try again.

@@ -17,7 +17,7 @@ use crate::shell::{cargo, printed, run, target};
 use crate::tools;
 
 /// Every command names the same packages, or Cargo would pick other features and build anew. The
-/// standalone program has no tests, and would bring the audio system's libraries into the plugins.
+/// standalone program would bring the audio system's libraries into the plugins.
 const PACKAGES: [&str; 4] = ["--workspace", "--exclude", "pinna-live", "--locked"];
 /// The programs of tests that load the bundles into a host. `window` needs a screen too.
 const HOSTED: [&str; 3] = ["clap", "vst3", "window"];
@@ -48,6 +48,7 @@ pub fn all() -> Result<()> {
         let hosted = pytest("vst3", "pedalboard").and_then(|()| pytest("vst3", "dawdreamer"));
         files.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(hosted)
     })?;
+    add_live_program()?;
     run(python.module("pytest").arg("tests/python/daws").env("CARGO_TARGET_DIR", target()))
 }
 
@@ -75,6 +76,14 @@ pub fn test_build() -> Result<()> {
         fs::copy(target().join("debug").join(&name), programs.join(&name))?;
     }
     pack(&test_build_folder())
+}
+
+/// Builds the standalone program into the test build. An example brings the tests' features, so little is built anew.
+fn add_live_program() -> Result<()> {
+    run(&mut cargo(["build", "--workspace", "--locked", "--bin", "pinna-live", "--example", EXAMPLES[0]]))?;
+    let name = format!("pinna-live{EXE_SUFFIX}");
+    fs::copy(target().join("debug").join(&name), test_build_folder().join("release").join(&name))?;
+    Ok(())
 }
 
 /// Runs the tests that need no host, no screen and nothing installed. With no `filters` of names, a

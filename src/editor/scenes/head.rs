@@ -14,9 +14,12 @@ use crate::products::head::HeadParams;
 /// The head's share of the radius. Levels run from its rim to the canvas's, over this many decibels.
 const HEAD: f32 = 0.27;
 const RANGE: f32 = 30.0;
+/// The same among the sources.
+const HEAD_IN_DOME: f32 = 0.2;
 const USUAL_HERTZ: f32 = 3000.0;
 
 pub struct HeadScene {
+    shows_directivity: bool,
     hertz: f32,
     ear: usize,
     /// The input whose trim is shown.
@@ -26,7 +29,7 @@ pub struct HeadScene {
 
 impl Default for HeadScene {
     fn default() -> Self {
-        Self { hertz: USUAL_HERTZ, ear: 0, input: 0, watch: InputWatch::default() }
+        Self { shows_directivity: false, hertz: USUAL_HERTZ, ear: 0, input: 0, watch: InputWatch::default() }
     }
 }
 
@@ -47,10 +50,20 @@ impl ProductView for HeadParams {
     fn scene(&self, ui: &mut Ui, scene: &mut HeadScene, frame: &mut FrameState<'_>) {
         let preset = frame.loaded;
         let yaw = frame.heard.pose.heading();
-        if preset.directivity(scene.hertz, yaw).is_some() {
+        let ears = preset.directivity(scene.hertz, yaw);
+        if ears.is_some() {
+            ui.horizontal(|ui| {
+                ui.selectable_value(&mut scene.shows_directivity, false, "Sources")
+                    .on_hover_text("Where the sound comes from.");
+                ui.selectable_value(&mut scene.shows_directivity, true, "Directivity")
+                    .on_hover_text("What an ear hears from each direction.");
+            });
+        }
+        let ears = ears.filter(|_| scene.shows_directivity);
+        if ears.is_some() {
             let tip = "The auditory band whose directivity is drawn. It does not change the sound.";
             let number = Number {
-                name: "Directivity",
+                name: "Band",
                 unit: " Hz",
                 tip,
                 range: 100.0..=15_000.0,
@@ -77,26 +90,32 @@ impl ProductView for HeadParams {
         if let Some(verdict) = &scene.watch.verdict {
             head_findings::tell(ui, self, verdict, frame);
         }
-        let canvas = Canvas::new(
-            ui,
-            "Drag to turn the head. Double-click to face the front. The dots are the microphones, and the rim glows where sound comes from.",
-        );
-        canvas.compass([0.0, 10.0, 20.0].map(|down: f32| (share(-down), format!("{} dB", 0.0 - down))));
-        if let Some(ears) = preset.directivity(scene.hertz, yaw) {
+        let help = match (&ears, scene.watch.map.is_empty()) {
+            (Some(_), _) => "The dots are the microphones, and the rim glows where sound comes from.",
+            (None, true) => "Play something, and its sources appear here.",
+            (None, false) => "Further in is higher, and a hollow source is below.",
+        };
+        let canvas =
+            Canvas::new(ui, &format!("Drag to turn the head. Double-click to face the front. {help}"));
+        if let Some(ears) = &ears {
+            canvas.compass([0.0, 10.0, 20.0].map(|down: f32| (share(-down), format!("{} dB", 0.0 - down))));
             directivity(&canvas, &ears[scene.ear], yaw);
+        } else {
+            canvas.dome();
         }
+        let head = if ears.is_some() { HEAD } else { HEAD_IN_DOME };
         let response = drag_handle(ui, "Head", canvas.centre, canvas.radius);
-        canvas.head(canvas.centre, HEAD * canvas.radius, yaw, false, response.hovered());
+        canvas.head(canvas.centre, head * canvas.radius, yaw, false, response.hovered());
         let mounting = preset.played_mounting(frame.heard.mounting);
         let played = if preset.follows_tilt() { mounting } else { Pose::from_yaw(mounting.yaw) };
-        preset.microphones().inspect(|array| microphones(&canvas, array, &played));
-        head_findings::draw_map(&canvas, &scene.watch, played.rotation());
+        preset.microphones().inspect(|array| microphones(&canvas, array, &played, head));
+        head_findings::draw_map(&canvas, &scene.watch, played.rotation(), ears.is_none());
         turn(frame, &self.common().yaw, &response, canvas.centre);
     }
 }
 
-fn microphones(canvas: &Canvas, array: &MicrophoneArray, mounting: &Pose) {
-    let reach = array.radius() / f64::from(0.76 * HEAD);
+fn microphones(canvas: &Canvas, array: &MicrophoneArray, mounting: &Pose, head: f32) {
+    let reach = array.radius() / f64::from(0.76 * head);
     for place in array.positions() {
         let at = canvas.place(mounting.rotation() * (place - array.centre()), reach);
         canvas.painter.circle_filled(at, 2.2, canvas.accent);

@@ -1,6 +1,6 @@
 //! Shows what was found in Head's input: the faults in words, and the sources around the head.
 
-use egui::{Mesh, Ui, Vec2};
+use egui::{Mesh, Pos2, Stroke, Ui};
 use glam::DQuat;
 use pinna::Peak;
 use pinna::{Angle, Direction, Position};
@@ -76,8 +76,8 @@ fn correct(params: &HeadParams, fault: &Fault, frame: &mut FrameState<'_>) {
     }
 }
 
-/// `to_room` turns the array's axes into the room's.
-pub(super) fn draw_map(canvas: &Canvas, watch: &InputWatch, to_room: DQuat) {
+/// `to_room` turns the array's axes into the room's. On a dome, the sources stand at their elevations.
+pub(super) fn draw_map(canvas: &Canvas, watch: &InputWatch, to_room: DQuat, is_dome: bool) {
     let on_horizon = |cell: &Peak| (to_room * cell.direction).with_z(0.0).normalize_or_zero();
     let cells: Vec<(Position, f64)> = watch.map.iter().map(|cell| (on_horizon(cell), cell.share)).collect();
     let mut ring = Mesh::default();
@@ -100,21 +100,29 @@ pub(super) fn draw_map(canvas: &Canvas, watch: &InputWatch, to_room: DQuat) {
         }
     }
     canvas.painter.add(ring);
-    let mut labelled: Vec<Vec2> = Vec::new();
+    let mut labelled: Vec<Pos2> = Vec::new();
     for source in watch.sources.iter().filter_map(|peak| Direction::towards(to_room * peak.direction)) {
         let way = towards(source.azimuth());
-        canvas.painter.circle_filled(canvas.centre + canvas.radius * way, 4.5, theme::BRIGHT);
-        if labelled.iter().any(|other| canvas.radius * (*other - way).length() < LABEL_WIDTH) {
+        let at = if is_dome {
+            canvas.on_dome(source.azimuth(), source.elevation())
+        } else {
+            canvas.centre + canvas.radius * way
+        };
+        if is_dome {
+            canvas.painter.circle_filled(at, 18.0, theme::WARNING.gamma_multiply(0.2));
+            let fill = if source.elevation().degrees() <= -0.5 { theme::STAGE } else { theme::WARNING };
+            canvas.painter.circle(at, 8.0, fill, Stroke::new(2.0, theme::WARNING));
+        } else {
+            canvas.painter.circle_filled(at, 4.5, theme::BRIGHT);
+        }
+        if labelled.iter().any(|other| other.distance(at) < LABEL_WIDTH) {
             continue;
         }
-        labelled.push(way);
+        labelled.push(at);
         let [azimuth, elevation] =
             [source.azimuth(), source.elevation()].map(|angle| angle.degrees().round() + 0.0);
-        canvas.label(
-            canvas.centre + (canvas.radius - 36.0) * way,
-            format!("{azimuth}°, {elevation}°"),
-            12.0,
-            theme::BRIGHT,
-        );
+        let is_far_out = at.distance(canvas.centre) > 0.6 * canvas.radius;
+        let beside = if is_far_out { -42.0 } else { 42.0 } * way;
+        canvas.label(at + beside, format!("{azimuth}°, {elevation}°"), 12.0, theme::BRIGHT);
     }
 }

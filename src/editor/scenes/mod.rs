@@ -19,6 +19,9 @@ use pinna::{Angle, Position};
 use super::{FrameState, theme};
 use crate::products::setting_param::{NumberParam, SwitchParam};
 
+/// The share of a dome's radius at which straight up lies.
+const ZENITH: f32 = 0.28;
+
 /// The room on the screen.
 struct Canvas {
     painter: Painter,
@@ -36,6 +39,10 @@ fn towards(azimuth: Angle) -> Vec2 {
 
 fn azimuth_of(offset: Vec2) -> Angle {
     Angle::from_radians((-offset.x).atan2(-offset.y).into())
+}
+
+fn share_of_dome(elevation_degrees: f64) -> f32 {
+    1.0 - (1.0 - ZENITH) * (elevation_degrees.abs() as f32 / 90.0).min(1.0)
 }
 
 impl Canvas {
@@ -89,6 +96,16 @@ impl Canvas {
                 theme::DIM,
             );
         }
+    }
+
+    /// The same with a ring for some elevations. What is below the horizon lies where it would above.
+    fn dome(&self) {
+        let label = |degrees: f64| if degrees == 0.0 { String::new() } else { format!("{degrees}°") };
+        self.compass([0.0, 30.0, 60.0, 90.0].map(|degrees| (share_of_dome(degrees), label(degrees))));
+    }
+
+    fn on_dome(&self, azimuth: Angle, elevation: Angle) -> Pos2 {
+        self.centre + self.radius * share_of_dome(elevation.degrees()) * towards(azimuth)
     }
 
     /// A head with its nose and ears. `is_solid` hides what is behind it.

@@ -2,27 +2,22 @@
 
 use crate::products::setting_param::NumberParam;
 use egui::{Pos2, Rect, Stroke, StrokeKind, Ui, Vec2};
-use pinna::{Angle, Direction, Position};
+use pinna::{Angle, Direction, Position, Source};
 
-use super::panner_sources::{drawing_order, source_handle, sources};
-use super::{Canvas, azimuth_of, drag_handle, dragged_to, follow, panner_room, towards, turn};
+use super::panner_sources::{draw_leaders, drawing_order, input_name, source_handle, sources, spread};
+use super::{Canvas, ZENITH, azimuth_of, drag_handle, dragged_to, follow, panner_room, turn};
 use crate::editor::{FrameState, ProductView, theme, widgets};
 use crate::products::ProductParams;
 use crate::products::panner::PannerParams;
 
-/// The shares of the radius at which the head ends, and at which straight up lies.
+/// The share of the radius at which the head ends.
 const HEAD: f32 = 0.15;
-const ZENITH: f32 = 0.28;
 
 #[derive(Default)]
 pub struct PannerScene {
     selected: usize,
     /// Whether the dome is shown although there is a modelled room.
     prefers_dome: bool,
-}
-
-fn share(elevation: f64) -> f32 {
-    1.0 - (1.0 - ZENITH) * (elevation.abs() as f32 / 90.0).min(1.0)
 }
 
 impl ProductView for PannerParams {
@@ -35,17 +30,26 @@ impl ProductView for PannerParams {
     fn controls(&self, ui: &mut Ui, scene: &mut PannerScene, frame: &mut FrameState<'_>) {
         widgets::heading(ui, "Sources");
         widgets::choice(ui, &mut frame.edits, &self.layout, usize::MAX);
-        if self.common().connection.speakers().is_some() {
+        if self.common().connection.speakers().is_some() || self.common().preset.take.places().is_some() {
             widgets::choice(ui, &mut frame.edits, &self.names, usize::MAX);
         }
-        if self.named_speakers().is_some() {
-            widgets::note(ui, theme::DIM, "The sources stand where the host's names say.");
+        if self.follows_names() {
+            widgets::note(
+                ui,
+                theme::DIM,
+                "The sources stand where their names say. To move them, choose Ignore.",
+            );
+        }
+        let placed = self.placed_sources().count();
+        if placed > 1 && !frame.loaded.is_measured_room() {
+            layout_distance(ui, &self.distances[..placed], frame);
         }
         scene.selected = scene.selected.min(sources(frame) - 1);
         widgets::row(ui, "Source", |ui, name| {
             let menu = egui::ComboBox::from_id_salt("source").width(ui.available_width());
-            let menu = menu
-                .show_index(ui, &mut scene.selected, sources(frame), |index| format!("Input {}", index + 1));
+            let menu = menu.show_index(ui, &mut scene.selected, sources(frame), |index| {
+                input_name(index, placed, frame)
+            });
             menu.labelled_by(name.id).on_hover_text(
                 "The source that the rows below change. A click in the scene chooses one too.",
             );
@@ -59,6 +63,10 @@ impl ProductView for PannerParams {
             widgets::parameter(ui, &mut frame.edits, &self.distances[scene.selected]);
         }
         widgets::parameter(ui, &mut frame.edits, &place.gain);
+        ui.horizontal(|ui| {
+            widgets::switch(ui, &mut frame.edits, &self.mix[scene.selected].mute);
+            widgets::switch(ui, &mut frame.edits, &self.mix[scene.selected].solo);
+        });
         panner_room::controls(ui, &self.room, frame);
         widgets::heading(ui, "Output");
         super::headphones(ui, frame, &self.headphones);
@@ -81,10 +89,7 @@ impl ProductView for PannerParams {
             ui,
             "Drag a source, or the head. Further in is higher; a hollow source is below. Right-click flips it.",
         );
-        canvas.compass(
-            [0.0, 30.0, 60.0, 90.0]
-                .map(|up| (share(up), if up == 0.0 { String::new() } else { format!("{up}°") })),
-        );
+        canvas.dome();
         let response = drag_handle(ui, "Head", canvas.centre, 1.3 * HEAD * canvas.radius);
         canvas.head(
             canvas.centre,
@@ -99,14 +104,22 @@ impl ProductView for PannerParams {
             loudspeakers(&canvas, frame);
         }
 
+        let on_dome = |source: &Source| {
+            canvas.on_dome(
+                source.azimuth,
+                if source.is_lfe { Angle::from_degrees(90.0) } else { source.elevation },
+            )
+        };
+        let dots =
+            spread(frame.heard.sources[..sources(frame)].iter().map(on_dome).collect(), scene.selected);
+        draw_leaders(&canvas, &dots);
         for index in drawing_order(scene.selected, frame) {
             let source = frame.heard.sources[index];
             let place = &self.sources[index];
             let up = source.elevation.degrees();
             let is_free = index >= self.placed_sources().count();
-            let at = canvas.centre
-                + canvas.radius * if source.is_lfe { ZENITH } else { share(up) } * towards(source.azimuth);
-            let response = source_handle(ui, &canvas, (index, at), is_free, (&mut scene.selected, frame));
+            let response =
+                source_handle(ui, &canvas, (index, dots[index]), is_free, (&mut scene.selected, frame));
             if is_free {
                 let offset = dragged_to(&response).map(|to| to - canvas.centre);
                 let height = offset.map(|offset| {
@@ -124,11 +137,25 @@ impl ProductView for PannerParams {
     }
 }
 
+/// One row that sets the distances of all a layout's sources.
+fn layout_distance(ui: &mut Ui, distances: &[NumberParam], frame: &mut FrameState<'_>) {
+    let limits = pinna::settings::DISTANCE.limits();
+    let number = widgets::Number {
+        name: "All at",
+        unit: " m",
+        tip: "Sets the Distance of every loudspeaker of the layout.",
+        range: *limits.start() as f32..=*limits.end() as f32,
+        default: pinna::settings::DISTANCE.default_value() as f32,
+        decimals: 2,
+        is_logarithmic: true,
+    };
+    let (metres, is_held) = number.show(ui, distances[0].value());
+    distances.iter().for_each(|distance| frame.edits.edit(distance, "layout", metres, is_held));
+}
+
 /// A measured room's loudspeakers, each joined to the sources that it plays.
 fn loudspeakers(canvas: &Canvas, frame: &FrameState<'_>) {
-    let on_dome = |azimuth: Angle, elevation: Angle| {
-        canvas.centre + canvas.radius * share(elevation.degrees()) * towards(azimuth)
-    };
+    let on_dome = |azimuth: Angle, elevation: Angle| canvas.on_dome(azimuth, elevation);
     let direction = |place: &Position| Direction::towards(*place).unwrap_or(Direction::FRONT);
     let places: Vec<Pos2> = frame
         .loaded

@@ -3,7 +3,7 @@
 use egui::{Rect, Stroke, StrokeKind, Ui, vec2};
 use pinna::Room;
 
-use super::panner_sources::{drawing_order, source_handle};
+use super::panner_sources::{draw_leaders, drawing_order, source_handle, sources, spread};
 use super::{Canvas, azimuth_of, drag_handle, dragged_to, follow, turn};
 use crate::editor::widgets::{self, note};
 use crate::editor::{FrameState, theme};
@@ -74,15 +74,23 @@ pub fn floor_plan(
     canvas.head(canvas.centre, HEAD, frame.heard.pose.heading(), true, response.hovered());
     turn(frame, &params.common().yaw, &response, canvas.centre);
 
+    let in_room = |source: &pinna::Source| {
+        if source.is_lfe {
+            canvas.centre + vec2(0.0, 3.0 * HEAD)
+        } else {
+            canvas.place(room.kept_inside(source.position()), reach)
+        }
+    };
+    let dots = spread(frame.heard.sources[..sources(frame)].iter().map(in_room).collect(), *selected);
+    draw_leaders(&canvas, &dots);
     for index in drawing_order(*selected, frame) {
         let source = frame.heard.sources[index];
         if source.is_lfe {
             continue;
         }
 
-        let at = canvas.place(room.kept_inside(source.position()), reach);
         let is_free = index >= params.placed_sources().count();
-        let response = source_handle(ui, &canvas, (index, at), is_free, (selected, frame));
+        let response = source_handle(ui, &canvas, (index, dots[index]), is_free, (selected, frame));
         let offset = dragged_to(&response).map(|to| to - canvas.centre);
         // The plan shows only the level part of a raised source's distance.
         let level_share = source.elevation.radians().cos().max(0.1);

@@ -1,10 +1,80 @@
 //! The sources, as both of Panner's views draw them.
 
-use egui::{Pos2, Response, Stroke, Ui};
-use pinna::MAX_CHANNELS;
+use egui::{Pos2, Response, Stroke, Ui, Vec2};
+use pinna::{MAX_CHANNELS, Source};
 
 use super::{Canvas, drag_handle};
 use crate::editor::{FrameState, theme};
+
+/// In points.
+const DOT_RADIUS: f32 = 11.0;
+const DOT_SPACING: f32 = 2.0 * DOT_RADIUS + 2.0;
+/// In radians. A spiral with this step leaves no gaps.
+const GOLDEN_ANGLE: f32 = 2.4;
+
+/// Where a source is in the picture, and where its dot is drawn.
+#[derive(Clone, Copy)]
+pub(super) struct SourceDot {
+    place: Pos2,
+    drawn: Pos2,
+}
+
+/// Moves each dot that would hide another to the nearest free spot. The selected one stays, so it can be dragged.
+pub(super) fn spread(places: Vec<Pos2>, selected: usize) -> Vec<SourceDot> {
+    let mut dots: Vec<SourceDot> =
+        places.into_iter().map(|place| SourceDot { place, drawn: place }).collect();
+    let mut taken: Vec<Pos2> = dots.get(selected).map(|dot| dot.place).into_iter().collect();
+    for (_, dot) in dots.iter_mut().enumerate().filter(|(index, _)| *index != selected) {
+        let spiral =
+            (0..u16::MAX).map(f32::from).map(|step| 3.0 * step.sqrt() * Vec2::angled(GOLDEN_ANGLE * step));
+        let is_free = |spot: &Pos2| taken.iter().all(|other| other.distance(*spot) >= DOT_SPACING);
+        dot.drawn = spiral.map(|offset| dot.place + offset).find(is_free).unwrap_or(dot.place);
+        taken.push(dot.drawn);
+    }
+    dots
+}
+
+/// Joins each dot that has been moved to its true place. Call it before the dots are drawn.
+pub(super) fn draw_leaders(canvas: &Canvas, dots: &[SourceDot]) {
+    for dot in dots.iter().filter(|dot| dot.drawn != dot.place) {
+        canvas.painter.line_segment([dot.place, dot.drawn], Stroke::new(1.5, theme::DIM));
+    }
+}
+
+/// The usual short name of a loudspeaker that stands there, such as Ls.
+fn speaker_name(source: &Source) -> Option<String> {
+    let [azimuth, elevation] = [source.azimuth, source.elevation].map(|angle| angle.degrees().round() as i32);
+    let side = match azimuth {
+        0 | 180 => "C",
+        1.. => "L",
+        _ => "R",
+    };
+    let rest = match (elevation, azimuth.abs()) {
+        _ if source.is_lfe => return Some("LFE".to_owned()),
+        (90, _) => return Some("Top".to_owned()),
+        (0, 0 | 30) => "",
+        (0, 15) => "c",
+        (0, 60) => "w",
+        (0, 90) => "ss",
+        (0, 110 | 180) => "s",
+        (0, 135) => "rs",
+        (0, 150) => "cs",
+        (35, 0 | 45) => "tf",
+        (35, 90) => "ts",
+        (35, 135 | 180) => "tr",
+        (-30, 0 | 45) => "bf",
+        (-30, 90) => "bs",
+        (-30, 135 | 180) => "br",
+        _ => return None,
+    };
+    Some(format!("{side}{rest}"))
+}
+
+/// The first `placed` inputs are loudspeakers.
+pub(super) fn input_name(index: usize, placed: usize, frame: &FrameState<'_>) -> String {
+    let speaker = speaker_name(&frame.heard.sources[index]).filter(|_| index < placed);
+    format!("Input {}{}", index + 1, speaker.map(|name| format!(", {name}")).unwrap_or_default())
+}
 
 pub(super) fn sources(frame: &FrameState<'_>) -> usize {
     if frame.inputs == 0 { 2 } else { frame.inputs.min(MAX_CHANNELS) }
@@ -19,25 +89,52 @@ pub(super) fn drawing_order(selected: usize, frame: &FrameState<'_>) -> impl Ite
 pub(super) fn source_handle(
     ui: &Ui,
     canvas: &Canvas,
-    (index, at): (usize, Pos2),
+    (index, SourceDot { drawn: at, .. }): (usize, SourceDot),
     is_free: bool,
     (selected, frame): (&mut usize, &FrameState<'_>),
 ) -> Response {
     let source = frame.heard.sources[index];
     let up = source.elevation.degrees();
-    let response = drag_handle(ui, &format!("Source {}", index + 1), at, 11.0);
+    let response = drag_handle(ui, &format!("Source {}", index + 1), at, DOT_RADIUS);
     if response.is_pointer_button_down_on() {
         *selected = index;
     }
-    let colour = if is_free { canvas.accent } else { theme::DIM };
+    let colour = match (source.gain == 0.0, is_free) {
+        (true, _) => theme::DIM.lerp_to_gamma(theme::STAGE, 0.45),
+        (false, true) => canvas.accent,
+        (false, false) => theme::TEXT,
+    };
+
     let (fill, text) = if up < 0.0 { (theme::STAGE, colour) } else { (colour, theme::STAGE) };
     let rim = if index == *selected || response.hovered() { theme::BRIGHT } else { colour };
-    canvas.painter.circle(at, 10.0, fill, Stroke::new(2.0, rim));
-    canvas.label(at, if source.is_lfe { "LFE".to_owned() } else { (index + 1).to_string() }, 11.0, text);
+    canvas.painter.circle(at, DOT_RADIUS - 1.0, fill, Stroke::new(2.0, rim));
+    let name = speaker_name(&source).filter(|_| !is_free).unwrap_or((index + 1).to_string());
+    canvas.label(at, name, 11.0, text);
     response.on_hover_text(format!(
         "Input {}: azimuth {:.0}°, elevation {up:.0}°, {:.2} m away",
         index + 1,
         source.azimuth.degrees(),
         source.distance
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_dot_hides_another_even_if_all_sources_are_in_one_place() {
+        let dots = spread(vec![Pos2::ZERO; MAX_CHANNELS], 5);
+        assert_eq!(dots[5].drawn, Pos2::ZERO);
+        for (index, dot) in dots.iter().enumerate() {
+            assert!(dots[..index].iter().all(|other| other.drawn.distance(dot.drawn) >= 2.0 * DOT_RADIUS));
+        }
+    }
+
+    #[test]
+    fn the_loudspeakers_of_7_1_4_have_dolbys_names() {
+        let names: Vec<String> =
+            pinna::Layout::Surround714.sources().filter_map(|source| speaker_name(&source)).collect();
+        assert_eq!(names.join(" "), "L R C LFE Lss Rss Lrs Rrs Ltf Rtf Ltr Rtr");
+    }
 }

@@ -3,7 +3,7 @@
 mod automation;
 mod figure;
 
-use egui::{Button, ComboBox, DragValue, TextEdit, Ui};
+use egui::{Button, CollapsingHeader, ComboBox, DragValue, TextEdit, Ui};
 use pinna::tracking::{Axis, Mapping, Message, Settings, Status, Tracker, learn_head};
 use pinna::tracking::{GESTURES, Sender};
 
@@ -94,6 +94,11 @@ impl TrackerPanel {
             ui.checkbox(&mut settings.network, "Network").on_hover_text("Listen to other machines too, such as a phone. Anyone on the network can then turn the head.");
         });
         self.learn(ui, tracker, settings);
+        CollapsingHeader::new("How it is read").show_unindented(ui, |ui| self.reading(ui, params, settings));
+        self.error.iter().for_each(|error| drop(note(ui, theme::BAD, error)));
+    }
+
+    fn reading(&mut self, ui: &mut Ui, params: &impl ProductView, settings: &mut Settings) {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 3.0;
             ui.label("Invert");
@@ -204,7 +209,6 @@ impl TrackerPanel {
             };
             mapping.sender().is_some() || ui.horizontal(entry).inner
         });
-        self.error.iter().for_each(|error| drop(note(ui, theme::BAD, error)));
     }
 
     fn adopt(&mut self, mapping: Result<Mapping, pinna::Invalid>, settings: &mut Settings) {

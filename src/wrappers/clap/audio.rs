@@ -5,13 +5,17 @@ use std::sync::Arc;
 
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::events::{
-    CLAP_CORE_EVENT_SPACE_ID, CLAP_EVENT_PARAM_MOD, CLAP_EVENT_PARAM_VALUE, clap_event_header,
-    clap_event_param_value, clap_input_events, clap_output_events,
+    CLAP_CORE_EVENT_SPACE_ID, CLAP_EVENT_PARAM_MOD, CLAP_EVENT_PARAM_VALUE,
+    CLAP_TRANSPORT_HAS_BEATS_TIMELINE, CLAP_TRANSPORT_HAS_SECONDS_TIMELINE, CLAP_TRANSPORT_IS_LOOP_ACTIVE,
+    CLAP_TRANSPORT_IS_PLAYING, clap_event_header, clap_event_param_value, clap_event_transport,
+    clap_input_events, clap_output_events,
 };
+use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 
 use crate::host::buffers::{Buffers, Channels, HostBuffers};
+use crate::host::time::HostTime;
 use crate::processor::Processor;
 use crate::products::ProductParams;
 
@@ -25,12 +29,13 @@ pub struct ClapAudio<P> {
     input_ports: Vec<usize>,
     output_ports: Vec<usize>,
     flush: Option<Flush>,
+    hertz: f64,
 }
 
 impl<P: ProductParams> ClapAudio<P> {
     pub fn new(params: Arc<P>) -> Self {
         let processor = Processor::new(params.clone());
-        Self { processor, params, input_ports: Vec::new(), output_ports: Vec::new(), flush: None }
+        Self { processor, params, input_ports: Vec::new(), output_ports: Vec::new(), flush: None, hertz: 0.0 }
     }
 
     pub fn activate(&mut self, hertz: f64, input_ports: Vec<usize>, output_ports: Vec<usize>, flush: Flush) {
@@ -38,6 +43,7 @@ impl<P: ProductParams> ClapAudio<P> {
         self.input_ports = input_ports;
         self.output_ports = output_ports;
         self.flush = Some(flush);
+        self.hertz = hertz;
         self.processor.activate(hertz);
     }
 
@@ -53,6 +59,10 @@ impl<P: ProductParams> ClapAudio<P> {
         // SAFETY: the caller vouches for the buffers.
         let mut buffers = unsafe { self.buffers_of(block) };
         self.params.common().connection.set_channels(buffers.inputs(), buffers.outputs());
+
+        // SAFETY: the caller vouches for the block, whose transport is null or valid.
+        let time = unsafe { block.transport.as_ref() }.and_then(|transport| time_of(transport, self.hertz));
+        self.processor.begin_block(time, frames, false);
 
         // SAFETY: the caller vouches for the plugin and for the lists of events.
         unsafe {
@@ -96,6 +106,28 @@ impl<P: ProductParams> ClapAudio<P> {
             outputs: gather(block.audio_outputs, block.audio_outputs_count, &self.output_ports),
         }
     }
+}
+
+/// A timeline in beats alone is taken to have one tempo.
+fn time_of(transport: &clap_event_transport, hertz: f64) -> Option<HostTime> {
+    let has = |flag| transport.flags & flag != 0;
+    let (seconds_per_step, position, loop_start) = if has(CLAP_TRANSPORT_HAS_SECONDS_TIMELINE) {
+        (1.0 / CLAP_SECTIME_FACTOR as f64, transport.song_pos_seconds, transport.loop_start_seconds)
+    } else if has(CLAP_TRANSPORT_HAS_BEATS_TIMELINE) && transport.tempo > 0.0 {
+        (
+            60.0 / transport.tempo / CLAP_BEATTIME_FACTOR as f64,
+            transport.song_pos_beats,
+            transport.loop_start_beats,
+        )
+    } else {
+        return None;
+    };
+    let frame = |steps: i64| (steps as f64 * seconds_per_step * hertz).round() as i64;
+    Some(HostTime {
+        frame: frame(position),
+        is_rolling: has(CLAP_TRANSPORT_IS_PLAYING),
+        loop_start: has(CLAP_TRANSPORT_IS_LOOP_ACTIVE).then(|| frame(loop_start)),
+    })
 }
 
 /// A block's events, handed on one at a time.

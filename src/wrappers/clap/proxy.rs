@@ -127,8 +127,14 @@ impl<P: ProductView> ClapProxy<P> {
         }
     }
 
-    fn select_widest_main_ports(&self) -> Option<bool> {
-        let layout = P::CLAP_LAYOUTS.iter().position(ports::has_widest_main_ports)?;
+    /// For a host that chooses no layout, and cannot use the first.
+    fn select_layout_for_host(&self) -> Option<bool> {
+        let suits = match self.host() {
+            Host::Qtractor => ports::has_widest_main_ports,
+            Host::Bitwig => ports::has_stereo_outputs,
+            _ => return None,
+        };
+        let layout = P::CLAP_LAYOUTS.iter().position(suits)?;
         // SAFETY: the type belongs to the ID.
         unsafe {
             let layouts =
@@ -166,9 +172,7 @@ unsafe extern "C" fn init<P: ProductView>(plugin: *const clap_plugin) -> bool {
     // SAFETY: the host passes the plugin that it was given.
     let proxy = unsafe { ClapProxy::<P>::of(plugin) };
     proxy.params.common().set_host(proxy.host());
-    if proxy.host() == Host::Qtractor {
-        proxy.select_widest_main_ports();
-    }
+    proxy.select_layout_for_host();
     // SAFETY: the wrapper has the same contract.
     proxy.wrapped.init.is_some_and(|init| unsafe { init(plugin) })
 }

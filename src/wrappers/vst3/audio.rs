@@ -11,6 +11,7 @@ use super::buses::Buses;
 use super::parameters::Parameters;
 use crate::host::Host;
 use crate::host::buffers::{Buffers, Channels, HostBuffers};
+use crate::host::time::HostTime;
 use crate::processor::{Processor, silence};
 use crate::products::ProductParams;
 
@@ -53,6 +54,13 @@ impl<P: ProductParams> Vst3Audio<P> {
             let is_offline = data.processMode == ProcessModes_::kOffline as int32;
             let host = audio.params.common().connection.host();
             audio.processor.set_offline(is_offline && host != Host::Script);
+            // SAFETY: the caller vouches for the block, whose context is null or valid.
+            let time = unsafe { data.processContext.as_ref() }.map(time_of);
+            // pedalboard has no timeline, and its context always stands still.
+            let time = time.filter(|time| time.is_rolling || host != Host::Script);
+            let lead = if host == Host::Ardour { audio.params.latency().into() } else { 0 };
+            let time = time.map(|time| HostTime { frame: time.frame.saturating_add(lead), ..time });
+            audio.processor.begin_block(time, frames, is_offline);
             audio.play(&mut buffers, frames, parameters);
         }
         let has_changed = audio.automation.finish(parameters);
@@ -90,6 +98,18 @@ impl<P: ProductParams> Vst3Audio<P> {
             start = end;
         }
     }
+}
+
+/// VST3 gives a loop's start in beats alone. With a change of tempo it is missed, and then found in the first round.
+#[allow(clippy::unnecessary_cast, reason = "the flags have another type on Windows")]
+fn time_of(context: &ProcessContext) -> HostTime {
+    use ProcessContext_::StatesAndFlags_::*;
+    let has = |flags| context.state & flags as u32 == flags as u32;
+    let loop_start = has(kCycleActive | kCycleValid | kTempoValid | kProjectTimeMusicValid).then(|| {
+        let seconds = (context.cycleStartMusic - context.projectTimeMusic) * 60.0 / context.tempo;
+        context.projectTimeSamples.saturating_add((seconds * context.sampleRate) as i64)
+    });
+    HostTime { frame: context.projectTimeSamples, is_rolling: has(kPlaying), loop_start }
 }
 
 /// # Safety

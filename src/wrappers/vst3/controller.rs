@@ -1,13 +1,13 @@
 //! What the plugin tells its host: edits from the window, and a new latency.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 use nice_plug::wrapper::vst3::vst3::ComPtr;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug_egui::RepaintNotifier;
 
+use super::edits::AwaitedEdits;
 use super::parameters::Parameters;
 use crate::lock;
 
@@ -21,7 +21,7 @@ pub enum Notice {
 
 pub struct Controller {
     pub parameters: Parameters,
-    pub is_processing: AtomicBool,
+    pub awaited: AwaitedEdits,
     repaint: RepaintNotifier,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     /// There while the window has a thread of its own: what waits for the host's thread.
@@ -32,7 +32,7 @@ impl Controller {
     pub fn new(parameters: Parameters, repaint: RepaintNotifier) -> Self {
         Self {
             parameters,
-            is_processing: false.into(),
+            awaited: AwaitedEdits::default(),
             repaint,
             handler: None.into(),
             held_back: None.into(),
@@ -47,8 +47,25 @@ impl Controller {
     /// cannot be automated has no such time, and may change the latency, which must be known at once.
     pub fn set_if_idle(&self, id: ParamID, value: ParamValue) {
         let Some(index) = self.parameters.index_of(id) else { return };
-        if !(self.is_processing.load(Relaxed) && self.parameters.is_automatable(index)) {
+        self.apply_unsent_if_idle();
+        if self.awaited.is_block_due() && self.parameters.is_automatable(index) {
+            self.awaited.add(index, value);
+        } else {
             self.repaint.request_repaint_with(self.parameters.set(index, value));
+        }
+    }
+
+    /// Sets what was left to a block that has not come.
+    pub fn apply_unsent(&self) {
+        for (index, value) in self.awaited.take_unsent() {
+            self.repaint.request_repaint_with(self.parameters.set(index, value));
+        }
+    }
+
+    /// The same, once no block is expected any more.
+    pub fn apply_unsent_if_idle(&self) {
+        if !self.awaited.is_block_due() {
+            self.apply_unsent();
         }
     }
 
@@ -73,6 +90,7 @@ impl Controller {
 
     /// Tells the host what has waited. Call it on the host's thread.
     pub fn deliver(&self) {
+        self.apply_unsent_if_idle();
         let notices = lock(&self.held_back).as_mut().map(std::mem::take);
         notices.into_iter().flatten().for_each(|notice| self.tell(notice));
     }

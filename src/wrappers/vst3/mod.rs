@@ -5,6 +5,7 @@ mod audio;
 mod automation;
 mod buses;
 mod controller;
+mod edits;
 mod factory;
 mod forward;
 mod parameters;

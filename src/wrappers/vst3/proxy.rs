@@ -149,7 +149,12 @@ impl<P: ProductView> IComponentTrait for Vst3Proxy<P> {
         getBusCount(media: MediaType, direction: BusDirection) -> int32;
         getRoutingInfo(from: *mut RoutingInfo, to: *mut RoutingInfo) -> tresult;
         activateBus(media: MediaType, direction: BusDirection, index: int32, state: TBool) -> tresult;
-        getState(state: *mut IBStream) -> tresult;
+    }
+
+    unsafe fn getState(&self, state: *mut IBStream) -> tresult {
+        self.controller.apply_unsent();
+        // SAFETY: the wrapper has the same contract.
+        unsafe { IComponentTrait::getState(&self.wrapper, state) }
     }
 
     unsafe fn getBusInfo(
@@ -172,6 +177,8 @@ impl<P: ProductView> IComponentTrait for Vst3Proxy<P> {
 
     unsafe fn setActive(&self, is_active: TBool) -> tresult {
         if is_active == 0 {
+            self.controller.awaited.expect_no_block();
+            self.controller.apply_unsent();
             lock(&self.audio).processor.deactivate();
             return kResultOk;
         }
@@ -187,6 +194,7 @@ impl<P: ProductView> IComponentTrait for Vst3Proxy<P> {
     }
 
     unsafe fn setState(&self, state: *mut IBStream) -> tresult {
+        self.controller.apply_unsent();
         // SAFETY: the wrapper has the same contract.
         let result = unsafe { IComponentTrait::setState(&self.wrapper, state) };
         self.params.common().meters.notifier.request_repaint();
@@ -248,7 +256,7 @@ impl<P: ProductView> IAudioProcessorTrait for Vst3Proxy<P> {
     }
 
     unsafe fn setProcessing(&self, is_processing: TBool) -> tresult {
-        self.controller.is_processing.store(is_processing != 0, Relaxed);
+        self.controller.awaited.expect_no_block();
         if is_processing != 0
             && let Ok(mut audio) = self.audio.try_lock()
         {
@@ -260,6 +268,7 @@ impl<P: ProductView> IAudioProcessorTrait for Vst3Proxy<P> {
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         // SAFETY: the host passes null or a block.
         let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
+        self.controller.awaited.note_block(data.processMode == ProcessModes_::kOffline as int32);
         let mut audio = self.audio.try_lock().ok();
         let parameters = &self.controller.parameters;
         // SAFETY: the host vouches for its block.
@@ -273,7 +282,8 @@ impl<P: ProductView> IAudioProcessorTrait for Vst3Proxy<P> {
     }
 
     unsafe fn getTailSamples(&self) -> uint32 {
-        self.params.tail()
+        // VST3 cannot announce a longer tail, and a take may be opened at any time.
+        if self.host() == Host::Bitwig { kInfiniteTail } else { self.params.tail() }
     }
 }
 

@@ -75,16 +75,37 @@ impl<P: ProductView> ViewState<P> {
         self.open.borrow().clone()
     }
 
+    fn size(&self) -> NativeSize<u32> {
+        match self.open_window().map(|open| open.window.size()) {
+            Some(size) => NativeSize::from_size(size.physical.into(), size.scale_factor),
+            None => self.window.size_at(self.scale.get()),
+        }
+    }
+
+    /// Some hosts refuse and then resize all the same, so their answer is not passed on.
+    fn ask_for_size(&self, size: NativeSize<u32>) -> Result<(), Box<dyn Error>> {
+        let frame = self.frame.borrow().clone().ok_or("the host gave the view no frame")?;
+        // SAFETY: we hold a reference to the frame, and the view lives as long as its window.
+        unsafe { frame.resizeView(self.view.get(), &mut rectangle_at(0, 0, size)) };
+        Ok(())
+    }
+
     fn attach(self: &Rc<Self>, parent: ParentWindowHandle) -> Result<(), Box<dyn Error>> {
         self.start_timer();
         let host = HostMethods {
             callbacks: Box::new(Callbacks(Rc::downgrade(self))),
             main_thread_caller: Box::new(LeftToTimer),
         };
+        let promised = self.size();
         let context = GuiContext::new(self.controller.clone());
         let open = Rc::new(self.window.spawn(Some(parent), false, self.scale.get(), context, Some(host))?);
         self.open.replace(Some(open.clone()));
-        Ok(open.handle.show(&open.window)?)
+        open.handle.show(&open.window)?;
+        // A scale of the system's own comes before the host's.
+        if self.size() != promised {
+            let _ = self.ask_for_size(self.size());
+        }
+        Ok(())
     }
 
     fn detach(&self) {
@@ -183,7 +204,7 @@ impl<P: ProductView> IPlugViewTrait for PlugView<P> {
     unsafe fn getSize(&self, size: *mut ViewRect) -> tresult {
         // SAFETY: the host passes null or a place for the answer.
         let Some(size) = (unsafe { size.as_mut() }) else { return kInvalidArgument };
-        *size = rectangle_at(0, 0, self.0.window.size());
+        *size = rectangle_at(0, 0, self.0.size());
         kResultOk
     }
 
@@ -258,14 +279,8 @@ impl<P: ProductView> ITimerHandlerTrait for Callbacks<P> {
 }
 
 impl<P: ProductView> HostCallbacks for Callbacks<P> {
-    /// Some hosts refuse and then resize all the same, so their answer is not passed on.
     fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        let shared = self.0.upgrade().ok_or("the view is gone")?;
-        let frame = shared.frame.borrow().clone().ok_or("the host gave the view no frame")?;
-        let mut rectangle = rectangle_at(0, 0, NativeSize::from_size(size, scale));
-        // SAFETY: we hold a reference to the frame, and the view lives as long as its window.
-        unsafe { frame.resizeView(shared.view.get(), &mut rectangle) };
-        Ok(())
+        self.0.upgrade().ok_or("the view is gone")?.ask_for_size(NativeSize::from_size(size, scale))
     }
 
     /// VST3 has no way to tell the host.

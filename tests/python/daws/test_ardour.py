@@ -1,12 +1,14 @@
 """The VST3 plugins in Ardour. Every project is saved, opened by another process, and bounced."""
 
+import json
 import socket
 import threading
 
 import numpy as np
 import pytest
+import soundfile
 from ardour import PORT_LATENCY, Ardour, Project
-from command import STARTING_SOURCES, error_db, noise
+from command import STARTING_SOURCES, error_db, noise, take_fields, write_vstpreset
 from pythonosc.udp_client import SimpleUDPClient
 
 HEAD, TRANSAURAL, PANNER = "Pinna Head", "Pinna Transaural", "Pinna Panner"
@@ -151,3 +153,19 @@ def test_a_bounce_ignores_a_tracker_that_is_sending(ardour, pinna):
         is_done.set()
         tracker.join()
     assert error_db(bounce, pinna.render(take, "--yaw=22.5")) < -100
+
+
+@pytest.mark.parametrize(
+    ("plugin", "channels", "preset", "start"), [(HEAD, 32, "em32", 0), (PANNER, 6, "kemar-16", 12000)]
+)
+def test_a_plugins_own_take_on_a_stereo_track_equals_pinna_render(
+    ardour, pinna, plugin, channels, preset, start
+):
+    # It is longer than what is read ahead. FLAC names six channels as 5.1.
+    take = pinna.folder / ("own.wav" if plugin == HEAD else "own.flac")
+    soundfile.write(take, noise(channels, 6 * 48000).T, 48000, "PCM_24")
+    state = json.dumps({"params": {}, "fields": take_fields(take, preset, start=start / 48000)}).encode()
+    ardour.add_preset(plugin, "own", write_vstpreset(pinna.folder / "own.vstpreset", plugin, state))
+    bounce = ardour.bounce(Project(plugin, noise(2, 6 * 48000 + start), steps=["load_preset('own')"]))
+    pinna.run("render", take, "-o", "out.wav")
+    assert error_db(bounce[:, start:], pinna.read("out.wav")) < -100

@@ -3,6 +3,7 @@
 #![allow(clippy::undocumented_unsafe_blocks, reason = "every pointer leads to an object that is held here")]
 #![allow(dead_code, reason = "each program of tests uses a part")]
 
+mod manners;
 mod objects;
 
 use std::ffi::c_void;
@@ -36,6 +37,10 @@ pub struct Host {
     application: ComWrapper<Application>,
     view: Option<ComPtr<IPlugView>>,
     pub is_offline: bool,
+    /// The frame at which the next block starts, and whether the transport rolls. Without it, blocks have no context.
+    pub time: Option<(i64, bool)>,
+    /// Only so many channels of the input bus get buffers.
+    pub most_inputs: usize,
 }
 
 impl Host {
@@ -76,7 +81,16 @@ impl Host {
             let controller: ComPtr<IEditController> = component.cast().unwrap();
             controller.setComponentHandler(application.as_com_ref().unwrap().as_ptr());
             let processor = component.cast().unwrap();
-            Self { component, processor, controller, application, view: None, is_offline: false }
+            Self {
+                component,
+                processor,
+                controller,
+                application,
+                view: None,
+                is_offline: false,
+                time: None,
+                most_inputs: usize::MAX,
+            }
         }
     }
 
@@ -169,6 +183,22 @@ impl Host {
         (0..).map_while(described).find(is_named).unwrap_or_else(|| panic!("no parameter {name}")).id
     }
 
+    pub fn id_at(&self, index: i32) -> ParamID {
+        let mut info = unsafe { std::mem::zeroed() };
+        assert_eq!(unsafe { self.controller.getParameterInfo(index, &mut info) }, kResultOk);
+        info.id
+    }
+
+    /// Tells the controller alone, as a host does before the change comes with a block.
+    pub fn edit(&self, name: &str, value: f64) {
+        let id = self.id(name);
+        unsafe { self.controller.setParamNormalized(id, self.controller.plainParamToNormalized(id, value)) };
+    }
+
+    pub fn tail(&self) -> u32 {
+        unsafe { self.processor.getTailSamples() }
+    }
+
     pub fn value(&self, name: &str) -> f64 {
         let id = self.id(name);
         unsafe { self.controller.normalizedParamToPlain(id, self.controller.getParamNormalized(id)) }
@@ -204,7 +234,15 @@ impl Host {
                 channelBuffers32: if channels.is_empty() { null_mut() } else { channels.as_ptr().cast_mut() },
             },
         };
-        let mut input = bus(inputs);
+        let mut context = self.time.map(|(frame, is_rolling)| ProcessContext {
+            #[allow(clippy::unnecessary_cast, reason = "the constant has another type on Windows")]
+            state: if is_rolling { ProcessContext_::StatesAndFlags_::kPlaying as u32 } else { 0 },
+            projectTimeSamples: frame,
+            ..unsafe { std::mem::zeroed() }
+        });
+        self.time =
+            self.time.map(|(frame, is_rolling)| (frame + i64::from(is_rolling) * frames as i64, is_rolling));
+        let mut input = bus(&inputs[..inputs.len().min(self.most_inputs)]);
         let mut output = bus(outputs);
         let mut data = ProcessData {
             #[allow(clippy::unnecessary_cast, reason = "the constant has another type on Windows")]
@@ -212,6 +250,7 @@ impl Host {
             numSamples: frames as i32,
             numInputs: 1,
             numOutputs: 1,
+            processContext: context.as_mut().map_or(null_mut(), std::ptr::from_mut),
             inputs: &mut input,
             outputs: &mut output,
             inputParameterChanges: changes.as_com_ref().unwrap().as_ptr(),
@@ -240,13 +279,26 @@ impl Host {
     }
 
     pub fn open_window(&mut self, parent: usize) {
+        self.open_scaled_window(parent, None);
+    }
+
+    /// Returns the size that the view has reported before it was attached.
+    pub fn open_scaled_window(&mut self, parent: usize, scale: Option<f32>) -> (i32, i32) {
         let platform = if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
         unsafe {
             let view = ComPtr::from_raw(self.controller.createView(ViewType::kEditor)).unwrap();
             view.setFrame(self.application.as_com_ref().unwrap().as_ptr());
+            self.view = Some(view.clone());
+            scale.inspect(|scale| self.set_scale(*scale));
+            let size = self.window_size();
             assert_eq!(view.attached(parent as *mut _, platform), kResultOk);
-            self.view = Some(view);
+            size
         }
+    }
+
+    pub fn set_scale(&self, scale: f32) {
+        let view: ComPtr<IPlugViewContentScaleSupport> = self.view.as_ref().unwrap().cast().unwrap();
+        assert_eq!(unsafe { view.setContentScaleFactor(scale) }, kResultOk);
     }
 
     pub fn window_size(&self) -> (i32, i32) {

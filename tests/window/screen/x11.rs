@@ -28,7 +28,7 @@ impl Screen {
 
     fn start() -> Self {
         let mut server = Command::new("Xvfb");
-        server.args(["-displayfd", "1", "-screen", "0", "1400x1000x24", "-nolisten", "tcp", "-terminate"]);
+        server.args(["-displayfd", "1", "-screen", "0", "2200x1500x24", "-nolisten", "tcp", "-terminate"]);
         let mut server =
             server.stdout(Stdio::piped()).spawn().expect("Xvfb is missing: run `cargo xtask test`");
         let number = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
@@ -39,7 +39,7 @@ impl Screen {
         let root = connection.setup().roots[0].root;
         let look = CreateWindowAux::new().background_pixel(0).event_mask(EventMask::KEY_PRESS);
         connection
-            .create_window(0, parent, root, 0, 0, 1400, 1000, 0, WindowClass::INPUT_OUTPUT, 0, &look)
+            .create_window(0, parent, root, 0, 0, 2200, 1500, 0, WindowClass::INPUT_OUTPUT, 0, &look)
             .unwrap();
         connection.map_window(parent).unwrap().check().unwrap();
         Self { _server: server, connection, parent: parent as usize }
