@@ -144,6 +144,7 @@ impl<P: ProductView> Editor<P> {
             Panel::bottom("tracker").frame(egui::Frame::NONE).resizable(false).show(ui, |ui| {
                 let area = ScrollArea::vertical().max_height(most_height).min_scrolled_height(most_height);
                 area.show(ui, |ui| self.tracker.show(ui, params, &mut frame.edits));
+                ui.add_space(6.0);
             });
             ScrollArea::vertical().show(ui, |ui| {
                 widgets::heading(ui, "Listener");

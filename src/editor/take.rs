@@ -249,6 +249,7 @@ fn transport(ui: &mut Ui, playhead: &Playhead, stream: &RecordingStream) {
         if ui.checkbox(&mut is_looping, "Loop").changed() {
             playhead.set_looping(is_looping);
         }
+        ui.add_space(8.0);
         let mut frame = playhead.frame();
         let [now, whole] =
             [frame, stream.frames()].map(|frames| clock(frames as f64 / stream.rate().hertz()));
