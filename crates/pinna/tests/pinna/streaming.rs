@@ -1,7 +1,7 @@
 //! A recording on its way from the disk to an audio callback.
 
 use std::f64::consts::TAU;
-use std::io::{Seek, SeekFrom, Write};
+
 use std::path::Path;
 
 use pinna::{Observer, Playhead, Recording, RecordingStream, SampleRate, without_heap, write_sound};
@@ -104,6 +104,8 @@ fn a_playhead_loops_with_no_gap_or_stops_at_the_end() {
 #[cfg(target_os = "linux")]
 #[test]
 fn an_hour_of_24_channels_takes_the_memory_of_a_few_seconds_and_a_file_that_is_cut_says_so() {
+    use std::io::{Seek, SeekFrom, Write};
+
     const FRAME_BYTES: u64 = 24 * 4;
     const FRAMES: u64 = 3600 * 48_000;
     let path = written(&noise(24, 1), RATE);
