@@ -22,7 +22,7 @@ const USUAL_WIDTH: f64 = 15.2;
 pub struct EarsPanel {
     /// Read when the window opens, with the menu, and after a download.
     known: Option<Vec<KnownEars>>,
-    /// Whether a SOFA file has been asked for, and not named yet.
+    /// Whether a SOFA file has been asked for, and none plays yet. Its field stays after a mistake.
     wants_file: bool,
     sofa: FileField,
     equaliser: FileField,
@@ -52,6 +52,7 @@ impl EarsPanel {
     ) {
         heading(ui, "Ears");
         let profile = wanted_profile(fitted, status);
+        self.wants_file &= !fitted.profile().ears.as_ref().is_some_and(FittedEars::is_file);
         let chosen = self.choose(ui, profile.ears.as_ref());
         let refitted = profile.ears.as_ref().and_then(|ears| self.fit(ui, ears));
         if let Some(ears) = chosen.or(refitted.map(Some)) {
@@ -108,6 +109,7 @@ impl EarsPanel {
                 "Whose ears you hear through. They stay when the preset changes. Another person's are fitted to you, and are not your own.",
             );
         });
+        let mut is_file_named = false;
         if is_file {
             if let Some(ears) =
                 present.filter(|ears| ears.is_file() && self.sofa.text.is_empty() && !self.wants_file)
@@ -117,11 +119,12 @@ impl EarsPanel {
             let ask = |dialog: FileDialog| dialog.add_filter("SOFA file", &["sofa"]).pick_file();
             let file =
                 self.sofa.show(ui, "SOFA file", "me.sofa", "Your own head-related transfer functions.", ask);
+            is_file_named = file.is_some();
             name = name.or(file.map(Some));
         }
 
         let name = name?;
-        self.wants_file = false;
+        self.wants_file = is_file_named;
         Some(name.map(|name| {
             let mut ears = present.cloned().unwrap_or_else(|| FittedEars::new(""));
             ears.name = name;
