@@ -16,7 +16,7 @@ use crate::products::ProductParams;
 use crate::state::saved::{plain_values, set_plain_values};
 
 const VERSION: u64 = 1;
-/// Changes are saved this often, since Ctrl-C ends the program without notice.
+/// Changes are saved this often, since the program may be ended without notice.
 const PERIOD: Duration = Duration::from_secs(1);
 /// The channel check would make noise at the start, and the others would act or mislead.
 const MOMENTARY: [&str; 3] = ["check", "recentre", "bypass"];

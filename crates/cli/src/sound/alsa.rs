@@ -20,14 +20,14 @@ const INTERLEAVED: c_int = 3;
 /// The length of the device's buffer. A tracked head needs it short.
 const MICROSECONDS: c_uint = 30_000;
 
-type Handle = *mut c_void;
+type PcmHandle = *mut c_void;
 
 /// An open device, with the functions that play on it.
 struct OpenPcm {
-    handle: Handle,
-    write: unsafe extern "C" fn(Handle, *const f32, c_ulong) -> c_long,
-    recover: unsafe extern "C" fn(Handle, c_int, c_int) -> c_int,
-    close: unsafe extern "C" fn(Handle) -> c_int,
+    handle: PcmHandle,
+    write: unsafe extern "C" fn(PcmHandle, *const f32, c_ulong) -> c_long,
+    recover: unsafe extern "C" fn(PcmHandle, c_int, c_int) -> c_int,
+    close: unsafe extern "C" fn(PcmHandle) -> c_int,
 }
 
 // SAFETY: ALSA lets any one thread use a handle.
@@ -83,11 +83,11 @@ impl AlsaDevice {
         let pcm = unsafe {
             let library: &Library = Box::leak(Library::new("libasound.so.2").map_err(missing)?.into());
             let open = library
-                .get::<unsafe extern "C" fn(*mut Handle, *const c_char, c_int, c_int) -> c_int>(
+                .get::<unsafe extern "C" fn(*mut PcmHandle, *const c_char, c_int, c_int) -> c_int>(
                     b"snd_pcm_open",
                 )?;
             let set = library.get::<unsafe extern "C" fn(
-                Handle,
+                PcmHandle,
                 c_int,
                 c_int,
                 c_uint,

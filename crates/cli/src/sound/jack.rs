@@ -20,7 +20,7 @@ const OUTPUT: c_ulong = 2;
 const PHYSICAL: c_ulong = 4;
 const AUDIO: &CStr = c"32 bit float mono audio";
 
-type Handle = *mut c_void;
+type JackHandle = *mut c_void;
 type Text = *const c_char;
 
 static HAS_SERVER_GONE: AtomicBool = AtomicBool::new(false);
@@ -28,13 +28,13 @@ static HAS_SERVER_GONE: AtomicBool = AtomicBool::new(false);
 /// All that the audio thread owns.
 struct JackOutputs {
     source: Box<dyn SoundSource>,
-    ports: Vec<Handle>,
-    buffer_of: unsafe extern "C" fn(Handle, u32) -> *mut f32,
+    ports: Vec<JackHandle>,
+    buffer_of: unsafe extern "C" fn(JackHandle, u32) -> *mut f32,
 }
 
 pub struct JackClient {
     library: &'static Library,
-    client: Handle,
+    client: JackHandle,
     channels: usize,
     /// Null before the start. It is freed once the client is closed.
     outputs: *mut JackOutputs,
@@ -71,7 +71,7 @@ impl JackClient {
                 say_nothing,
             );
             let open = library
-                .get::<unsafe extern "C" fn(Text, c_int, *mut c_int, ...) -> Handle>(b"jack_client_open")
+                .get::<unsafe extern "C" fn(Text, c_int, *mut c_int, ...) -> JackHandle>(b"jack_client_open")
                 .ok()?;
             let client = open(c"pinna".as_ptr(), NO_START_SERVER, &mut 0);
             (!client.is_null()).then(|| Self { library, client, channels, outputs: ptr::null_mut() })
@@ -82,15 +82,16 @@ impl JackClient {
     ///
     /// # Safety
     /// The ports must be this client's.
-    unsafe fn connect(&self, ports: &[Handle]) -> Result<usize> {
+    unsafe fn connect(&self, ports: &[JackHandle]) -> Result<usize> {
         // SAFETY: the types are those of JACK's headers. Its list ends in a null, and is not read past that.
         unsafe {
-            let list = self
-                .library
-                .get::<unsafe extern "C" fn(Handle, Text, Text, c_ulong) -> *mut Text>(b"jack_get_ports")?;
-            let name_of = self.library.get::<unsafe extern "C" fn(Handle) -> Text>(b"jack_port_name")?;
+            let list =
+                self.library.get::<unsafe extern "C" fn(JackHandle, Text, Text, c_ulong) -> *mut Text>(
+                    b"jack_get_ports",
+                )?;
+            let name_of = self.library.get::<unsafe extern "C" fn(JackHandle) -> Text>(b"jack_port_name")?;
             let connect =
-                self.library.get::<unsafe extern "C" fn(Handle, Text, Text) -> c_int>(b"jack_connect")?;
+                self.library.get::<unsafe extern "C" fn(JackHandle, Text, Text) -> c_int>(b"jack_connect")?;
             let names = list(self.client, ptr::null(), AUDIO.as_ptr(), PHYSICAL | INPUT);
             if names.is_null() {
                 return Ok(0);
@@ -115,7 +116,7 @@ impl SoundDevice for JackClient {
     fn rate(&self) -> Result<SampleRate> {
         // SAFETY: the type is that of JACK's header, and the client is open.
         let hertz = unsafe {
-            self.library.get::<unsafe extern "C" fn(Handle) -> u32>(b"jack_get_sample_rate")?(self.client)
+            self.library.get::<unsafe extern "C" fn(JackHandle) -> u32>(b"jack_get_sample_rate")?(self.client)
         };
         Ok(SampleRate::new(hertz)?)
     }
@@ -128,11 +129,11 @@ impl SoundDevice for JackClient {
             .collect::<Result<Vec<_>, _>>()?;
         // SAFETY: the types are those of JACK's headers, the client is open, and the outputs outlive it.
         let joined = unsafe {
-            let register = library
-                .get::<unsafe extern "C" fn(Handle, Text, Text, c_ulong, c_ulong) -> Handle>(
+            let register =
+                library.get::<unsafe extern "C" fn(JackHandle, Text, Text, c_ulong, c_ulong) -> JackHandle>(
                     b"jack_port_register",
                 )?;
-            let ports: Vec<Handle> =
+            let ports: Vec<JackHandle> =
                 names.iter().map(|name| register(client, name.as_ptr(), AUDIO.as_ptr(), OUTPUT, 0)).collect();
             ensure!(
                 !ports.contains(&ptr::null_mut()),
@@ -140,13 +141,13 @@ impl SoundDevice for JackClient {
             );
             let buffer_of = *library.get(b"jack_port_get_buffer")?;
             self.outputs = Box::into_raw(Box::new(JackOutputs { source, ports: ports.clone(), buffer_of }));
-            library.get::<unsafe extern "C" fn(Handle, Process, *mut JackOutputs) -> c_int>(
+            library.get::<unsafe extern "C" fn(JackHandle, Process, *mut JackOutputs) -> c_int>(
                 b"jack_set_process_callback",
             )?(client, process, self.outputs);
-            library.get::<unsafe extern "C" fn(Handle, extern "C" fn(*mut c_void), *mut c_void)>(
+            library.get::<unsafe extern "C" fn(JackHandle, extern "C" fn(*mut c_void), *mut c_void)>(
                 b"jack_on_shutdown",
             )?(client, note_end, ptr::null_mut());
-            let code = library.get::<unsafe extern "C" fn(Handle) -> c_int>(b"jack_activate")?(client);
+            let code = library.get::<unsafe extern "C" fn(JackHandle) -> c_int>(b"jack_activate")?(client);
             ensure!(
                 code == 0,
                 "JACK does not let Pinna play. Start JACK again, or give --device one of ALSA's."
@@ -174,7 +175,8 @@ impl Drop for JackClient {
         }
         // SAFETY: the type is that of JACK's header. No callback comes after the client is closed.
         unsafe {
-            let Ok(close) = self.library.get::<unsafe extern "C" fn(Handle) -> c_int>(b"jack_client_close")
+            let Ok(close) =
+                self.library.get::<unsafe extern "C" fn(JackHandle) -> c_int>(b"jack_client_close")
             else {
                 return;
             };

@@ -17,7 +17,7 @@ const STEP_DEGREES: i32 = 10;
 const SKIP_SECONDS: f64 = 5.0;
 
 /// While it lives, the terminal passes on each key at once.
-pub struct Keys;
+pub struct KeyReader;
 
 /// What the user wants after a key.
 #[derive(PartialEq)]
@@ -27,7 +27,7 @@ pub enum KeyWish {
     End,
 }
 
-impl Keys {
+impl KeyReader {
     /// None unless someone sits at a terminal.
     pub fn take() -> Option<Self> {
         let is_attended = std::io::stdin().is_terminal() && std::io::stderr().is_terminal();
@@ -68,7 +68,7 @@ impl Keys {
     }
 }
 
-impl Drop for Keys {
+impl Drop for KeyReader {
     fn drop(&mut self) {
         let _ = terminal::disable_raw_mode();
         let _ = writeln!(std::io::stderr());

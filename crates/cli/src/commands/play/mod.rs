@@ -18,7 +18,7 @@ use crate::flags::values::{self, ChannelList};
 use crate::flags::{self, PlayingFlags};
 use crate::sound::{self, SoundDevice};
 use crate::terminal::{self, OBSERVER, tell};
-use keys::{KeyWish, Keys};
+use keys::{KeyReader, KeyWish};
 use listening::{Session, SessionSound};
 
 const REFRESH: Duration = Duration::from_millis(50);
@@ -126,7 +126,7 @@ fn with_default_ears(preset: &Arc<LoadedPreset>, playback: &Playback) -> Result<
 
 /// Returns when the user ends it, or `last_frames` after the recording's end. Ctrl-C is a usual way to end.
 fn listen(session: &Session, device: &dyn SoundDevice, last_frames: usize) -> Result<()> {
-    let keys = Keys::take();
+    let keys = KeyReader::take();
     if keys.is_some() {
         // The terminal no longer goes back to the start of a line by itself.
         eprint!("{}\r\n", keys::HELP);
