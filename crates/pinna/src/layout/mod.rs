@@ -87,8 +87,9 @@ fn search_in(space: &LayoutSpace, options: &LayoutOptions, observer: &Observer) 
     counts.sort_unstable();
     counts.dedup();
     let own_start = request::packed(space, count)?;
-    let starts: Vec<Vec<Position>> =
-        counts.iter().map(|count| request::packed(space, *count)).collect::<Result<_>>()?;
+    let start_for =
+        |other: &usize| if *other == count { Ok(own_start.clone()) } else { request::packed(space, *other) };
+    let starts: Vec<Vec<Position>> = counts.iter().map(start_for).collect::<Result<_>>()?;
     space.array(own_start.clone())?;
     let read = |ears: &FittedEars| observer.collect(|warnings| read_fitted_ears(ears, warnings));
     let usual = options.heads.is_empty().then(|| FittedEars::new(MANNEQUIN));
