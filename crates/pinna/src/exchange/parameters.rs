@@ -91,7 +91,7 @@ impl SavedParameters {
                     .iter()
                     .all(|gap| gap.degrees().abs() < SAME_ANGLE)
         };
-        let fitting = keys(&settings::LAYOUT).iter().filter_map(|key| {
+        let fitting = settings::LAYOUT.keys().iter().filter_map(|key| {
             let own = settings::layout(key)?.sources();
             let count = own.len();
             (sources.iter().any(|source| source.is_lfe) && own.zip(sources).all(is_same))
@@ -108,7 +108,7 @@ impl SavedParameters {
     }
 
     fn set_room(&mut self, room: Room) -> Result<()> {
-        let named = keys(&settings::ROOM).iter().find(|key| Room::named(key) == Some(room));
+        let named = settings::ROOM.keys().iter().find(|key| Room::named(key) == Some(room));
         self.choose(&settings::ROOM, named.unwrap_or(&"custom"))?;
         let values = [
             (&settings::ROOM_LENGTH, room.size.x),
@@ -119,10 +119,6 @@ impl SavedParameters {
         ];
         values.into_iter().try_for_each(|(setting, value)| self.set(setting, 0, value))
     }
-}
-
-fn keys(setting: &Setting) -> &'static [&'static str] {
-    if let Values::Choice { keys, .. } = setting.values { keys } else { &[] }
 }
 
 /// The `params` of a state that gives these controls to so many inputs.

@@ -29,7 +29,7 @@ pub fn export_reaper_project(
 ) -> Result<()> {
     let observer = &observer.for_new_job();
     protect_inputs(output, playback.files())?;
-    let (preset, controls, take, channels) = if inputs.is_empty() {
+    let (preset, mut controls, take, channels) = if inputs.is_empty() {
         let name = output.display();
         ensure!(
             !matches!(playback.preset, PresetChoice::Fitting),
@@ -64,7 +64,6 @@ pub fn export_reaper_project(
         .chain(motion.times().iter().filter(|seconds| **seconds > 0.0))
         .map(|seconds| (*seconds, watched(*seconds)))
         .collect();
-    let mut controls = controls;
     controls.pose = poses[0].1;
     let params = parameters::of_controls(kind, &controls, channels, observer)?;
     // The window can show and change the ears only if the state has the preset from before they were fitted.

@@ -143,6 +143,11 @@ impl Setting {
         value.filter(|value| self.limits().contains(value)).ok_or_else(|| refusal!("write {}", self.wanted()))
     }
 
+    /// The keys of a choice. Any other setting has none.
+    pub(crate) fn keys(&self) -> &'static [&'static str] {
+        if let Values::Choice { keys, .. } = self.values { keys } else { &[] }
+    }
+
     /// Its values in a few words.
     pub(crate) fn wanted(&self) -> String {
         match &self.values {

@@ -543,15 +543,11 @@ const CONVENTIONS: [AmbisonicConvention; 3] =
 /// As `--convention` takes it.
 pub(crate) fn convention_key(convention: AmbisonicConvention) -> &'static str {
     let index = CONVENTIONS.iter().position(|known| *known == convention).unwrap_or(0);
-    key_of(&CONVENTION, index)
-}
-
-fn key_of(setting: &Setting, index: usize) -> &'static str {
-    if let Values::Choice { keys, .. } = setting.values { keys[index] } else { "" }
+    CONVENTION.keys()[index]
 }
 
 fn chosen_room(index: usize) -> Option<Room> {
-    match key_of(&ROOM, index) {
+    match ROOM.keys()[index] {
         "custom" => {
             let sides = [&ROOM_LENGTH, &ROOM_WIDTH, &ROOM_HEIGHT].map(Setting::default_value);
             Some(Room::new(Position::from_array(sides), REVERB.default_value()))
