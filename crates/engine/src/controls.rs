@@ -33,6 +33,8 @@ pub struct Controls {
     pub check: Option<usize>,
     /// Panner: where each input is in the room.
     pub sources: [Source; MAX_CHANNELS],
+    /// Panner: the gain and the distance of a scene's channels past those.
+    pub further_sources: Source,
     /// Panner: the modelled room around the sources, if there is one.
     pub room: Option<Room>,
     /// Panner: a factor on all that a modelled or a measured room adds to the direct sound.
@@ -43,6 +45,11 @@ pub struct Controls {
 }
 
 impl Controls {
+    /// What is set for a channel of a scene, which may have more than the sources.
+    pub(crate) fn source(&self, channel: usize) -> &Source {
+        self.sources.get(channel).unwrap_or(&self.further_sources)
+    }
+
     /// From the head's axes to the array's.
     pub(crate) fn head_on_array(&self) -> DQuat {
         self.mounting.rotation().inverse() * self.pose.rotation()
@@ -69,6 +76,7 @@ impl From<Pose> for Controls {
             stereo: None,
             check: None,
             sources: [Source::new(Angle::ZERO, Angle::ZERO); MAX_CHANNELS],
+            further_sources: Source::new(Angle::ZERO, Angle::ZERO),
             room: None,
             room_gain: 1.0,
             is_live: false,

@@ -33,6 +33,7 @@ mod panner;
 mod transaural;
 
 mod preset;
+mod scene;
 
 mod renderer;
 
@@ -85,11 +86,18 @@ pub mod internal {
     pub use crate::dsp::delay_line::DelayLine;
     pub use crate::dsp::smoothing::{Smoother, fade_in};
 
-    pub use crate::renderer::prepared::PreparedFilters;
+    pub use crate::renderer::prepared::{PreparedFilters, ambisonic_converter, scene_renderer};
 
     pub use crate::renderer::timing::Timing;
-    pub use crate::renderer::{bulk_renderer, listening_in_room, long_renderer, renderer_on, stages, timing};
+    pub use crate::renderer::{
+        bulk_renderer, listening_in_room, locate, long_renderer, renderer_on, stages, timing,
+    };
     pub use crate::stage::Shape;
+
+    // Scenes.
+    pub use crate::scene::room_box::{extent_at_distance, extent_of_box, polar_of_box};
+    pub use crate::scene::trajectory::{ObjectPlace, ObjectTarget, Trajectory};
+    pub use crate::scene::{MAX_SCENE_CHANNELS, ObjectRole, SceneObject, SceneParts};
 
     // Finding where sound comes from.
     pub use crate::acoustics::steering::{ArrayModel, MeasuredPickup, Pickup};
@@ -98,7 +106,7 @@ pub mod internal {
     pub use crate::sensing::{DirectionFinder, FRAME_BINS, FrameSpectrum, ShortTime, SourceMap, Steerer};
 
     // Arithmetic that designing shares with playing.
-    pub use crate::acoustics::ambisonics::{acn, spherical_harmonic};
+    pub use crate::acoustics::ambisonics::{acn, ambix_channel, spherical_harmonic};
     pub use crate::acoustics::grid::lattice;
     pub use crate::acoustics::sphere::on_rigid_sphere;
     pub use crate::acoustics::steering::plane_wave::{PlaneWaves, SteeringModel};

@@ -52,9 +52,15 @@ impl Speaker {
         let is_only_pair = surround_pairs.into_iter().filter(|pair| has_pair(*pair)).count() == 1;
         // 22.2 spreads its five front loudspeakers wider than a cinema does.
         let spread = if has_pair(Self::BesideCentre) && has(Self::BottomFrontCentre) { 2.0 } else { 1.0 };
+        // Steinberg's 9.1.4 and 9.1.6 call their wide loudspeakers Lc and Rc.
+        let has_wides_as_centres = has_pair(Self::Beside)
+            && has_pair(Self::TopFront)
+            && !has_pair(Self::Wide)
+            && !has(Self::BottomFrontCentre);
         let to = |side: Side, degrees: f64| if side == Side::Left { degrees } else { -degrees };
         let (azimuth, elevation) = match self {
             Self::Centre | Self::Lfe | Self::SecondLfe => (0.0, 0.0),
+            Self::BesideCentre(side) if has_wides_as_centres => (to(side, 60.0), 0.0),
             Self::BesideCentre(side) => (to(side, 15.0 * spread), 0.0),
             Self::Front(side) => (to(side, 30.0 * spread), 0.0),
             Self::Wide(side) => (to(side, 60.0), 0.0),

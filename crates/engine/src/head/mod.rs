@@ -14,7 +14,7 @@ mod yaws;
 
 use std::sync::Arc;
 
-pub(crate) use ambisonic_stages::{DecoderStage, RotationStage};
+pub(crate) use ambisonic_stages::{ConversionStage, DecoderStage, RotationStage};
 pub use focus_data::{EarLevels, FocusData, focus_bands};
 pub(crate) use functions::SpatialFunctions;
 pub(crate) use knots::knots;

@@ -5,7 +5,7 @@ mod low_pass;
 pub(crate) mod measured;
 mod modelled;
 
-pub(crate) use modelled::PannerStage;
+pub(crate) use modelled::{PannerStage, look_period};
 
 use crate::acoustics::grid::Grid;
 use crate::error::{PresetError, check_count, check_magnitudes};

@@ -3,7 +3,7 @@
 use super::timing::Timing;
 use crate::Controls;
 use crate::dsp::block::Block;
-use crate::stage::{Shape, Stage};
+use crate::stage::{OptionalTime, Shape, Stage};
 
 /// A stage that can be cloned through a box.
 trait CloneStage: Stage {
@@ -65,7 +65,15 @@ impl Chain {
     }
 
     pub fn timing(&self) -> Timing {
-        Timing::new(&self.shape, self.stages.iter().filter_map(|stage| stage.optional_time()))
+        Timing::new(&self.shape, self.optional_times())
+    }
+
+    pub fn optional_times(&self) -> impl Iterator<Item = OptionalTime> {
+        self.stages.iter().filter_map(|stage| stage.optional_time())
+    }
+
+    pub fn locate(&mut self, frame: i64) {
+        self.stages.iter_mut().for_each(|stage| stage.locate(frame));
     }
 
     pub fn allocate_history(&mut self) {

@@ -3,6 +3,7 @@
 mod chain;
 pub(crate) mod prepared;
 pub(crate) mod real_time;
+mod scene;
 pub(crate) mod timing;
 
 use std::ops::Range;
@@ -48,6 +49,11 @@ pub fn renderer_on(kernel: Kernel, product: &Product, rate: SampleRate) -> Rende
 /// A renderer's latency and tail, for any controls.
 pub fn timing(renderer: &Renderer) -> Timing {
     renderer.chain.timing()
+}
+
+/// Tells the renderer of a scene which frame of the recording it takes next.
+pub fn locate(renderer: &mut Renderer, frame: i64) {
+    renderer.chain.locate(frame.saturating_sub(renderer.filled as i64));
 }
 
 /// [`Renderer::fixed`] for files: it is faster and later, and its hops cost unequally.

@@ -1,21 +1,24 @@
 //! Puts each product's stages together, and prepares their filters for a sample rate.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Renderer;
 use super::chain::Chain;
+use super::scene::SceneStage;
+use crate::acoustics::ambisonics::AmbisonicOrder;
 use crate::dsp::simd::Kernel;
 use crate::head::focus::FocusStage;
 use crate::head::trims::TrimStage;
 use crate::head::xyz_gains::XyzStage;
-use crate::head::{DecoderStage, HeadParts, HeadStage, RotationStage, Turning, knots};
+use crate::head::{ConversionStage, DecoderStage, HeadParts, HeadStage, RotationStage, Turning, knots};
 use crate::panner::PannerStage;
 use crate::panner::measured::MeasuredRoomStage;
 use crate::parts::Parts;
 use crate::preset::measured_room;
+use crate::scene::SceneParts;
 use crate::stage::fixed::FixedStage;
 use crate::stage::headphones::HeadphoneStage;
-use crate::{Product, SampleRate};
+use crate::{AmbisonicConvention, FirMatrix, HeadFilters, PannerFilters, Product, SampleRate};
 
 /// A prepared tap takes a complex number, since each partition is padded to twice its length.
 const BYTES_OF_A_TAP: f64 = 8.0;
@@ -74,16 +77,50 @@ pub(super) fn assemble(kernel: Kernel, product: &Product, rate: SampleRate, may_
                 None => chain,
             }
         }
-        Product::Panner(filters) => match &filters.room {
-            Some(room) => Chain::new(MeasuredRoomStage::new(room, rate, kernel)),
-            None => Chain::new(PannerStage::new(filters, rate, kernel)),
-        },
+        Product::Panner(filters) => panner_chain(filters, rate, kernel),
         Product::Transaural(filters) => {
             let (drive, check) = filters.stages(rate, kernel);
             Chain::new(drive).then(check)
         }
     };
-    match product.headphones() {
+    with_headphones(chain, product.headphones(), rate, kernel)
+}
+
+/// Plays a scene through a Panner's filters. Each of its orders of Ambisonics needs a decoder.
+pub fn scene_renderer(
+    scene: Arc<SceneParts>,
+    panner: &PannerFilters,
+    decoders: &[&HeadFilters],
+    rate: SampleRate,
+) -> Renderer {
+    let kernel = Kernel::best();
+    let decoder = |head: &&HeadFilters| match head.parts().turning {
+        Turning::InputHarmonics(order) => Some((order, head_chain(head.parts(), rate, kernel))),
+        _ => None,
+    };
+    let decoders = decoders.iter().filter_map(decoder).collect();
+    let stage = SceneStage::new(scene, panner_chain(panner, rate, kernel), decoders, rate, kernel);
+    Renderer::of_chain(with_headphones(Chain::new(stage), panner.headphones.as_ref(), rate, kernel), kernel)
+}
+
+/// Turns and trims Ambisonics as Head does before its filters, and gives it in another convention.
+pub fn ambisonic_converter(order: AmbisonicOrder, to: AmbisonicConvention, rate: SampleRate) -> Renderer {
+    let kernel = Kernel::best();
+    let chain = Chain::new(ConversionStage::new(order, to, rate, kernel))
+        .after(XyzStage::new(order.channels(), rate))
+        .after(TrimStage::new(order.channels(), rate, kernel));
+    Renderer::of_chain(chain, kernel)
+}
+
+fn panner_chain(filters: &PannerFilters, rate: SampleRate, kernel: Kernel) -> Chain {
+    match &filters.room {
+        Some(room) => Chain::new(MeasuredRoomStage::new(room, rate, kernel)),
+        None => Chain::new(PannerStage::new(filters, rate, kernel)),
+    }
+}
+
+fn with_headphones(chain: Chain, equaliser: Option<&FirMatrix>, rate: SampleRate, kernel: Kernel) -> Chain {
+    match equaliser {
         Some(equaliser) => chain.then(HeadphoneStage::new(&equaliser.resampled(rate), kernel)),
         None => chain,
     }

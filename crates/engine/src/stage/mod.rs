@@ -23,6 +23,9 @@ pub(crate) trait Stage: Send {
     /// that is copied from them calls this once, before it plays. This method alone may allocate.
     fn allocate_history(&mut self) {}
 
+    /// For a stage that follows a recording's time: the next hop starts at this frame of it.
+    fn locate(&mut self, _frame: i64) {}
+
     /// Forgets all input. The next controls hold at once.
     fn reset(&mut self);
 

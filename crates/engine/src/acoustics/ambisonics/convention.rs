@@ -50,3 +50,8 @@ impl AmbisonicConvention {
         (ambix_channel, power.sqrt())
     }
 }
+
+/// The ambiX channel that a channel of a convention carries, and the gain with which it does.
+pub fn ambix_channel(convention: AmbisonicConvention, channel: usize) -> (usize, f64) {
+    convention.carries(channel)
+}

@@ -6,7 +6,7 @@ mod rotation;
 
 use std::fmt;
 
-pub use convention::AmbisonicConvention;
+pub use convention::{AmbisonicConvention, ambix_channel};
 pub use harmonics::{acn, spherical_harmonic};
 pub(crate) use rotation::HarmonicRotation;
 

@@ -8,4 +8,4 @@ mod stage;
 mod table;
 mod voice;
 
-pub(crate) use stage::PannerStage;
+pub(crate) use stage::{PannerStage, look_period};

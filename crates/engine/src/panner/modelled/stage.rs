@@ -23,6 +23,11 @@ const PERIOD: f64 = 0.005;
 /// The sources, and then the directions from which a room's reflections arrive.
 const VOICES: usize = MAX_CHANNELS + ARRIVALS;
 
+/// [`PERIOD`] in hops.
+pub(crate) fn look_period(rate: SampleRate) -> usize {
+    rate.samples(PERIOD).div_ceil(HOP)
+}
+
 #[derive(Clone)]
 pub(crate) struct PannerStage {
     shape: Shape,
@@ -50,7 +55,7 @@ impl PannerStage {
     pub fn new(filters: &PannerFilters, rate: SampleRate, kernel: Kernel) -> Self {
         let bank = filters.bank().resampled(rate);
         let table = FunctionTable::new(filters, rate);
-        let period = rate.samples(PERIOD).div_ceil(HOP);
+        let period = look_period(rate);
         Self {
             shape: Shape {
                 name: "Panner's filters",
