@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use nice_plug::prelude::nice_error;
-use pinna::{Controls, HOP, MAX_CHANNELS, Player, SampleRate, without_heap};
+use pinna::{Controls, HOP, MAX_CHANNELS, MAX_SCENE_CHANNELS, Player, SampleRate, without_heap};
 
 use crate::guard::guarded;
 use crate::host::Host;
@@ -133,13 +133,13 @@ impl<P: ProductParams> Processor<P> {
 
 impl ActivePlayer {
     fn new(player: Player) -> Self {
-        let buffers = || vec![vec![0.0; CHUNK]; MAX_CHANNELS];
+        let buffers = |count: usize| vec![vec![0.0; CHUNK]; count];
         Self {
             player,
             controls: Controls::default(),
             has_failed: false,
-            inputs: buffers(),
-            outputs: buffers(),
+            inputs: buffers(MAX_SCENE_CHANNELS),
+            outputs: buffers(MAX_CHANNELS),
         }
     }
 
@@ -151,7 +151,11 @@ impl ActivePlayer {
             if is_recentre_pressed {
                 common.tracking.tracker.feed().recentre();
             }
-            common.tracking.apply(&mut self.controls, self.player.plays_measured_room());
+            common.tracking.apply(
+                &mut self.controls,
+                params.first_object(),
+                self.player.plays_measured_room(),
+            );
         }
         self.controls.is_live = !is_offline && common.connection.host() != Host::Script;
         self.player.set_gain_db(common.gain.value());
@@ -169,11 +173,11 @@ impl ActivePlayer {
     ) {
         let (meters, take) = (&common.meters, &common.preset.take);
         let take_channels = take.channels();
-        let inputs = &mut self.inputs[..take_channels.unwrap_or(buffers.inputs()).min(MAX_CHANNELS)];
+        let inputs = &mut self.inputs[..take_channels.unwrap_or(buffers.inputs().min(MAX_CHANNELS))];
         let outputs = &mut self.outputs[..buffers.outputs().min(MAX_CHANNELS)];
         inputs.iter_mut().chain(&mut *outputs).for_each(|buffer| buffer.resize(frames.len(), 0.0));
         if take_channels.is_some() {
-            take.read(time, frames.start, may_wait, inputs);
+            self.player.locate(take.read(time, frames.start, may_wait, inputs));
         } else {
             inputs
                 .iter_mut()

@@ -50,6 +50,8 @@ pub struct Geometry {
     pub sphere_radius: Option<f64>,
     /// 0 for omnidirectional capsules, and 0.5 for cardioids that point outward.
     pub directivity: f64,
+    /// Whether its built-in preset follows all axes, so that it can be mounted any way as it plays.
+    pub has_all_axes: bool,
 }
 
 macro_rules! geometry {
@@ -59,6 +61,7 @@ macro_rules! geometry {
             table: include_str!(concat!("../arrays/", $name, ".csv")),
             sphere_radius: $radius,
             directivity: 0.0,
+            has_all_axes: false,
         }
     };
 }
@@ -75,6 +78,9 @@ pub static MICROPHONE_ARRAYS: &[Geometry] = &[
     geometry!("plate-12", None),
     geometry!("plate-8", None),
     geometry!("ball-24", None),
+    Geometry { directivity: 0.5, has_all_axes: true, ..geometry!("h3-vr", None) },
+    Geometry { directivity: 0.5, has_all_axes: true, ..geometry!("ambeo", None) },
+    Geometry { directivity: 0.5, has_all_axes: true, ..geometry!("nt-sf1", None) },
 ];
 
 /// Every built-in loudspeaker array.

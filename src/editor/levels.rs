@@ -43,7 +43,7 @@ impl Levels {
         let sides = [&common.meters.inputs, &common.meters.outputs];
         let given = [common.inputs(), common.connection.outputs()];
         let needed = [
-            if product.kind() == Kind::Panner { given[0].max(1) } else { product.inputs() },
+            if product.kind() == Kind::Panner { given[0].clamp(1, MAX_CHANNELS) } else { product.inputs() },
             product.outputs(),
         ];
         self.measure(ui, sides);

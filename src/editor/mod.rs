@@ -123,7 +123,7 @@ impl<P: ProductView> Editor<P> {
         let loaded = fitted.playing().clone();
         let automated = params.automated();
         let mut heard = automated.clone();
-        common.tracking.apply(&mut heard, loaded.is_measured_room());
+        common.tracking.apply(&mut heard, params.first_object(), loaded.is_measured_room());
         let inputs = common.inputs();
         let mut frame = FrameState {
             edits: ParamEdits::new(host, &mut self.gestures),

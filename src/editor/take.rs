@@ -4,20 +4,15 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 
 use egui::{ComboBox, DragValue, Slider, TextEdit, Ui};
-use pinna::{Playhead, RecordingStream, channel_list, parse_channel_list};
+use pinna::{Playhead, RecordingStream, Scene, channel_list, clock_text, parse_channel_list, parse_seconds};
 use rfd::FileDialog;
 
 use super::theme;
 use super::widgets::{FileField, file_name, note, progress, row};
-use crate::products::setting_param::typed;
 use crate::state::preset_changes::ChangingPreset;
 use crate::state::take::{FARTHEST_START, TakeStatus};
 use crate::state::take_choice::TakeChoice;
 
-const ENDINGS: [&str; 15] = [
-    "wav", "wave", "bwf", "rf64", "w64", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "mp3", "amb",
-    "ambix",
-];
 const TIP: &str = "A recording to play in place of the track's sound: a file, or the folder of its mono files. The project keeps its path.";
 /// In seconds: how often the window looks at a take that may be playing.
 const REFRESH: f32 = 0.1;
@@ -47,7 +42,7 @@ impl TakePanel {
         self.fill_fields(&status.choice);
         let has_transport = take.follows_playhead.load(Relaxed);
 
-        let ask = |dialog: FileDialog| dialog.add_filter("Sound", &ENDINGS).pick_file();
+        let ask = |dialog: FileDialog| dialog.add_filter("Sound", &pinna::sound_endings()).pick_file();
         if let Some(path) =
             self.file.with_folders().show(ui, "Take", "none: the track's sound plays", TIP, ask)
         {
@@ -60,6 +55,9 @@ impl TakePanel {
         }
         if let Some(choice) = &status.choice {
             self.settings(ui, preset, choice, has_transport);
+        }
+        if let Some((choice, scene)) = status.choice.as_ref().zip(take.scene()) {
+            programmes(ui, preset, choice, &scene);
         }
         if let Some(stream) = take.stream() {
             ui.ctx().request_repaint_after_secs(REFRESH);
@@ -87,7 +85,9 @@ impl TakePanel {
     }
 
     fn open(&mut self, preset: &ChangingPreset, path: &Path, channels: Option<Vec<usize>>) {
-        let choice = TakeChoice::new(path).map(|choice| TakeChoice { channels, ..choice });
+        let same_name = self.shown.as_ref().filter(|old| old.path.file_name() == path.file_name());
+        let programme = same_name.and_then(|old| old.programme);
+        let choice = TakeChoice::new(path).map(|choice| TakeChoice { channels, programme, ..choice });
         self.mistake = match choice {
             Ok(choice) if choice.path.exists() => {
                 preset.wish(|wishes| wishes.take = Some(Some(choice)));
@@ -156,7 +156,7 @@ impl TakePanel {
                     .min_decimals(3)
                     .max_decimals(6)
                     .update_while_editing(false)
-                    .custom_parser(seconds_of);
+                    .custom_parser(parse_seconds);
                 let tip = "Where on the host's timeline the take begins. Type seconds, or minutes and seconds such as 2:30.";
                 if ui.add(field).labelled_by(name.id).on_hover_text(tip).changed() {
                     preset.take.start_seconds.store(seconds, Relaxed);
@@ -178,7 +178,7 @@ impl TakePanel {
             } else {
                 format!("{} channels", stream.channels())
             };
-            let length = clock(stream.frames() as f64 / hertz);
+            let length = clock_text(stream.frames() as f64 / hertz);
             note(
                 ui,
                 theme::DIM,
@@ -238,6 +238,25 @@ impl TakePanel {
     }
 }
 
+/// The menu of a master's programmes, if it has several.
+fn programmes(ui: &mut Ui, preset: &ChangingPreset, choice: &TakeChoice, scene: &Scene) {
+    let names = scene.programmes();
+    if names.len() < 2 {
+        return;
+    }
+    row(ui, "Programme", |ui, name| {
+        let mut chosen = scene.programme();
+        let menu = ComboBox::from_id_salt("programme").width(ui.available_width());
+        let menu =
+            menu.show_index(ui, &mut chosen, names.len(), |index| format!("{}: {}", index + 1, names[index]));
+        if menu.labelled_by(name.id).on_hover_text("Which of the master's mixes plays.").changed() {
+            preset.wish(|wishes| {
+                wishes.take = Some(Some(TakeChoice { programme: Some(chosen + 1), ..choice.clone() }))
+            });
+        }
+    });
+}
+
 fn transport(ui: &mut Ui, playhead: &Playhead, stream: &RecordingStream) {
     ui.horizontal(|ui| {
         let is_rolling = playhead.is_rolling();
@@ -252,7 +271,7 @@ fn transport(ui: &mut Ui, playhead: &Playhead, stream: &RecordingStream) {
         ui.add_space(8.0);
         let mut frame = playhead.frame();
         let [now, whole] =
-            [frame, stream.frames()].map(|frames| clock(frames as f64 / stream.rate().hertz()));
+            [frame, stream.frames()].map(|frames| clock_text(frames as f64 / stream.rate().hertz()));
         let name = ui.label(egui::RichText::new(format!("{now} / {whole}")).monospace());
         ui.spacing_mut().slider_width = ui.available_width();
         let slider = Slider::new(&mut frame, 0..=stream.frames()).show_value(false).smart_aim(false);
@@ -260,19 +279,4 @@ fn transport(ui: &mut Ui, playhead: &Playhead, stream: &RecordingStream) {
             playhead.locate(frame);
         }
     });
-}
-
-/// Such as 61:05.
-fn clock(seconds: f64) -> String {
-    format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60)
-}
-
-/// Seconds, which may follow minutes and hours. They are exact to a sample even after hours.
-fn seconds_of(text: &str) -> Option<f64> {
-    typed(&text.replace(':', ""))?;
-    let text = text.trim().trim_end_matches(['s', ' ']).replace(',', ".").replace('\u{2212}', "-");
-    let (sign, digits) = text.strip_prefix('-').map_or((1.0, text.as_str()), |rest| (-1.0, rest));
-    digits
-        .split(':')
-        .try_fold(0.0, |seconds, part| Some(60.0 * seconds + sign * part.trim().parse::<f64>().ok()?))
 }

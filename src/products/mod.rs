@@ -38,6 +38,11 @@ pub trait ProductParams: Params + Default {
     /// Copies the parameters into the renderer's controls. Runs on the audio thread.
     fn read(&self, controls: &mut Controls);
 
+    /// The input, counted from 0, that ADM-OSC object 1 moves. Fit for any thread.
+    fn first_object(&self) -> usize {
+        0
+    }
+
     /// The controls as the parameters have them. Fit for any thread.
     fn automated(&self) -> Controls {
         let mut controls = Controls::default();

@@ -34,6 +34,10 @@ pub struct PannerParams {
     pub(crate) distances: [NumberParam; MAX_CHANNELS],
     #[nested(array, group = "Mix")]
     pub(crate) mix: [MixParams; MAX_CHANNELS],
+    #[nested]
+    pub(crate) more_layouts: ChoiceParam<MoreLayouts>,
+    #[nested]
+    pub(crate) first_object: SettingParam<IntParam>,
 }
 
 #[derive(Params)]
@@ -56,6 +60,7 @@ pub(crate) struct SourceParams {
 
 choice_setting!(LayoutChoice, settings::LAYOUT);
 
+choice_setting!(MoreLayouts, settings::MORE_LAYOUTS);
 choice_setting!(HostNames, settings::HOST_NAMES);
 
 /// Hosts that know only a number of channels ask for it both ways, and call it quad, 5.1 or 7.1.
@@ -70,7 +75,13 @@ const DISTANCE_STEP: f32 = 0.01;
 impl PannerParams {
     /// None while the sources are free.
     fn layout(&self) -> Option<Layout> {
-        settings::layout(self.layout.value().key())
+        settings::layout(self.layout_key())
+    }
+
+    /// That of the layout in force, from either parameter.
+    pub(crate) fn layout_key(&self) -> &'static str {
+        let further = self.more_layouts.value().key();
+        if settings::layout(further).is_some() { further } else { self.layout.value().key() }
     }
 
     /// The host's loudspeakers, if they are what places the sources.
@@ -148,6 +159,10 @@ impl Default for PannerParams {
             layout: choice(),
             sources: std::array::from_fn(place),
             names: choice(),
+            more_layouts: choice(),
+            first_object: SettingParam::new(&settings::FIRST_OBJECT, 0, |name| {
+                IntParam::new(name, 1, IntRange::Linear { min: 1, max: MAX_CHANNELS as i32 })
+            }),
             room: RoomParams::default(),
             distances: std::array::from_fn(distance),
             mix: std::array::from_fn(|index| MixParams {
@@ -210,6 +225,13 @@ impl ProductParams for PannerParams {
                 controls.sources[index].gain = 0.0;
             }
         }
+        // A master's further channels have no parameters of their own.
+        controls.further_sources.gain = f32::from(!has_solo);
+        controls.further_sources.distance = controls.sources[0].distance;
+    }
+
+    fn first_object(&self) -> usize {
+        (self.first_object.value() - 1).max(0) as usize
     }
 
     /// Sources that were placed by hand before Panner knew of names stay where they are.

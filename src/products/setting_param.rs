@@ -149,6 +149,13 @@ pub(crate) use choice_setting;
 pub struct ChoiceOf<S>(usize, PhantomData<S>);
 
 impl<S: ChoiceSetting> ChoiceOf<S> {
+    /// The entry with this key, or else the first.
+    pub fn with_key(key: &str) -> Self {
+        Self::from_index(
+            Self::ids().and_then(|keys| keys.iter().position(|known| *known == key)).unwrap_or(0),
+        )
+    }
+
     /// As saved projects have it.
     pub fn key(self) -> &'static str {
         Self::ids().and_then(|keys| keys.get(self.0)).unwrap_or(&"")

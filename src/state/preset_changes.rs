@@ -159,14 +159,14 @@ fn better_preset_for(
 
 /// Whether it can be had again by its name.
 pub fn is_built_in(preset: &LoadedPreset) -> bool {
-    let is_named =
-        |one: &pinna::BuiltInPreset| one.is_designed_on_first_use && one.name == preset.about().name;
     // The window gives a design of such an array the same name.
     let keys = preset.design_keys();
-    let is_plain = !keys.has_all_axes
-        && keys.ambisonics.is_none()
-        && preset.mounting().is_none()
-        && preset.named_ears().is_none();
+    let is_named = |one: &pinna::BuiltInPreset| {
+        one.is_designed_on_first_use
+            && one.name == preset.about().name
+            && one.has_all_axes == keys.has_all_axes
+    };
+    let is_plain = keys.ambisonics.is_none() && preset.mounting().is_none() && preset.named_ears().is_none();
     preset.is_factory() || (is_plain && pinna::built_in_presets().iter().any(is_named))
 }
 

@@ -137,17 +137,31 @@ impl PresetSlot {
         let _changing = lock(&self.changing);
         #[cfg(test)]
         crate::guard::planted::strike();
+        // A take's scene must be known first, so that the first player has its latency.
+        self.remote.stop();
+        self.open_take_at(rate);
         let player = self.remote.start(&*self.current()?, rate)?;
         lock(&self.contents).refusal = None;
         self.has_player_failed.store(false, Relaxed);
-        self.open_take();
         Ok(player)
     }
 
     /// Opens the take, if there is one, for the present preset and rate.
     pub fn open_take(&self) {
+        let _changing = lock(&self.changing);
+        self.open_take_at(self.rate().unwrap_or(SampleRate::DEFAULT));
+    }
+
+    /// The caller holds `changing`, so the player and the take's scene agree.
+    fn open_take_at(&self, rate: SampleRate) {
         if let Some(Ok(fitted)) = self.take.is_chosen().then(|| self.fitted()) {
-            self.take.follow(fitted.chosen(), self.rate().unwrap_or(SampleRate::DEFAULT));
+            self.take.follow(fitted.chosen(), rate);
+        }
+        let Some(fitted) = lock(&self.contents).loaded.clone() else { return };
+        if let Err(error) =
+            guarded("Preparing the take", || self.remote.set_scene(fitted.playing(), self.take.scene()))
+        {
+            self.take.fail(&error);
         }
     }
 
@@ -202,7 +216,7 @@ impl PresetSlot {
         contents.unreadable = None;
         contents.default_problem = None;
         drop(contents);
-        self.open_take();
+        self.open_take_at(self.rate().unwrap_or(SampleRate::DEFAULT));
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, RwLock, TryLockError, Weak};
 
 use atomic_float::AtomicF64;
-use pinna::{AmbisonicConvention, LoadedPreset, Observer, Playhead, RecordingStream, SampleRate};
+use pinna::{AmbisonicConvention, LoadedPreset, Observer, Playhead, RecordingStream, SampleRate, Scene};
 use serde_json::{Value, json};
 
 use super::take_choice::{OpenTake, TakeChoice, TakePlaces};
@@ -85,28 +85,36 @@ impl TakeSlot {
         self.peek(|open| open.stream.clone())
     }
 
-    /// Fills buffers of one length, which lie `offset` frames into the host's block. Fit for the audio thread,
-    /// unless it may wait.
-    pub fn read(&self, time: HostTime, offset: usize, may_wait: bool, buffers: &mut [Vec<f32>]) {
-        let has_sound = self.peek(|OpenTake { stream, .. }| {
+    /// What its channels do over time, if it is a master. Not for the audio thread.
+    pub fn scene(&self) -> Option<Scene> {
+        self.peek(|open| open.scene.clone())?
+    }
+
+    /// Fills buffers of one length, which lie `offset` frames into the host's block, and returns the take's frame
+    /// at their start. Fit for the audio thread, unless it may wait.
+    pub fn read(&self, time: HostTime, offset: usize, may_wait: bool, buffers: &mut [Vec<f32>]) -> i64 {
+        let first_frame = self.peek(|OpenTake { stream, .. }| {
             stream.set_offline(may_wait);
             if self.follows_playhead.load(Relaxed) {
+                let frame = self.playhead.frame() as i64;
                 stream.play(&self.playhead, buffers);
-                return true;
+                return Some(frame);
             }
             let start = (self.start_seconds.load(Relaxed) * stream.rate().hertz()).round() as i64;
             let frame = time.frame.saturating_sub(start);
             time.loop_start.inspect(|loop_start| stream.expect_loop(loop_start.saturating_sub(start)));
-            if time.is_rolling {
-                stream.read(frame.saturating_add(offset as i64), buffers)
-            } else {
-                stream.expect(frame)
+            if !time.is_rolling {
+                stream.expect(frame);
+                return None;
             }
-            time.is_rolling
+            let frame = frame.saturating_add(offset as i64);
+            stream.read(frame, buffers);
+            Some(frame)
         });
-        if has_sound != Some(true) {
+        first_frame.flatten().unwrap_or_else(|| {
             buffers.iter_mut().for_each(|buffer| buffer.fill(0.0));
-        }
+            0
+        })
     }
 
     /// Names another take, or none. [`Self::follow`] then opens it.
@@ -161,6 +169,13 @@ impl TakeSlot {
         }
         drop(status);
         self.replace(outcome.ok());
+    }
+
+    /// Silences a take that is open and cannot be played.
+    pub fn fail(&self, error: &pinna::Error) {
+        *lock(&self.opened_for) = None;
+        self.replace(None);
+        lock(&self.status).problem = Some(in_the_windows_words(error));
     }
 
     fn replace(&self, mut take: Option<OpenTake>) {
@@ -229,6 +244,9 @@ fn in_the_windows_words(message: &impl ToString) -> String {
         ("--channels", "Channels"),
         ("--convention", "Convention"),
         ("--layout", "Layout"),
+        ("--programme", "Programme"),
+        ("--room", "Room"),
+        ("--ears", "Ears"),
     ];
     names.into_iter().fold(message.to_string(), |text, (flag, name)| text.replace(flag, name))
 }

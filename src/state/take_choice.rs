@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pinna::{
-    AmbisonicConvention, Error, FittedRecording, Invalid, Kind, Layout, LoadedPreset, MAX_CHANNELS, Observer,
-    Playback, PresetChoice, Recording, RecordingStream, SampleRate, Source,
+    AmbisonicConvention, Error, ErrorKind, FittedRecording, Invalid, Kind, Layout, LoadedPreset,
+    MAX_CHANNELS, Observer, Playback, PresetChoice, Recording, RecordingStream, SampleRate, Scene, Source,
 };
 use serde_json::{Value, json};
 
@@ -21,6 +21,8 @@ pub struct TakeChoice {
     pub path: PathBuf,
     /// As `--channels` picks them.
     pub channels: Option<Vec<usize>>,
+    /// The programme of an ADM master, counted from 1. Without one, the first plays.
+    pub programme: Option<usize>,
     /// A checksum of its files as they were when it was chosen.
     pub fingerprint: Option<u32>,
 }
@@ -44,6 +46,7 @@ pub struct OpenTake {
     /// That which its files state, or else the usual one.
     pub convention: AmbisonicConvention,
     pub places: Option<TakePlaces>,
+    pub scene: Option<Scene>,
     pub fingerprint: u32,
 }
 
@@ -52,17 +55,20 @@ impl TakeChoice {
     pub fn new(path: &Path) -> Result<Self, Error> {
         let whole = std::path::absolute(path).ok().filter(|path| path.to_str().is_some());
         let refusal = || Invalid(format!("{}: A project cannot keep this name. Rename it.", path.display()));
-        Ok(Self { path: whole.ok_or_else(refusal)?, channels: None, fingerprint: None })
+        Ok(Self { path: whole.ok_or_else(refusal)?, channels: None, programme: None, fingerprint: None })
     }
 
     pub fn to_json(&self) -> Value {
-        json!({ "path": self.path.to_string_lossy(), "channels": self.channels, "fingerprint": self.fingerprint })
+        let mut saved = json!({ "path": self.path.to_string_lossy(), "channels": self.channels, "fingerprint": self.fingerprint });
+        self.programme.inspect(|number| saved["programme"] = json!(number));
+        saved
     }
 
     pub fn from_json(saved: &Value) -> Option<Self> {
         Some(Self {
             path: saved["path"].as_str()?.into(),
             channels: serde_json::from_value(saved["channels"].clone()).ok()?,
+            programme: serde_json::from_value(saved["programme"].clone()).ok()?,
             fingerprint: serde_json::from_value(saved["fingerprint"].clone()).ok()?,
         })
     }
@@ -71,6 +77,7 @@ impl TakeChoice {
         let mut playback = Playback::default();
         playback.preset = preset;
         playback.channels.clone_from(&self.channels);
+        playback.programme = self.programme.map(|number| number.to_string());
         FittedRecording::open(std::slice::from_ref(&self.path), &playback, observer)
     }
 
@@ -89,26 +96,37 @@ impl TakeChoice {
         observer: &Observer,
     ) -> Result<OpenTake, Error> {
         let is_panner = preset.product().kind() == Kind::Panner;
-        let (recording, convention, places) = match self.fit(PresetChoice::Loaded(preset.clone()), observer) {
-            Ok(FittedRecording { recording, controls, .. }) => {
-                let places = TakePlaces { count: recording.channels(), sources: controls.sources };
-                // The first two sources stand there anyway, and can then be moved.
-                let is_stereo = places.sources().eq(Layout::Stereo.sources());
-                (recording, controls.convention, (is_panner && !is_stereo).then_some(places))
-            }
-            Err(_) if is_panner => {
-                observer.take_warnings();
-                let mut recording = Recording::open(std::slice::from_ref(&self.path), observer)?;
-                self.channels.as_ref().map_or(Ok(()), |channels| recording.pick(channels))?;
-                (recording, AmbisonicConvention::default(), None)
-            }
-            Err(error) => return Err(error),
-        };
+        let (recording, convention, places, scene) =
+            match self.fit(PresetChoice::Loaded(preset.clone()), observer) {
+                Ok(FittedRecording { recording, controls, scene, .. }) => {
+                    let places = TakePlaces { count: recording.channels(), sources: controls.sources };
+                    // The first two sources stand there anyway, and can then be moved.
+                    let is_stereo = places.sources().eq(Layout::Stereo.sources());
+                    (
+                        recording,
+                        controls.convention,
+                        (is_panner && !is_stereo && scene.is_none()).then_some(places),
+                        scene,
+                    )
+                }
+                // A broken master must not play as free sources.
+                Err(error) if is_panner && error.kind() == ErrorKind::Request && self.programme.is_none() => {
+                    observer.take_warnings();
+                    let mut recording = Recording::open(std::slice::from_ref(&self.path), observer)?;
+                    self.channels.as_ref().map_or(Ok(()), |channels| recording.pick(channels))?;
+                    if recording.channels() > MAX_CHANNELS {
+                        return Err(error);
+                    }
+                    (recording, AmbisonicConvention::default(), None, None)
+                }
+                Err(error) => return Err(error),
+            };
         let fingerprint = fingerprint(recording.files());
         Ok(OpenTake {
             stream: RecordingStream::start(recording, rate)?.into(),
             convention,
             places,
+            scene,
             fingerprint,
         })
     }

@@ -50,17 +50,13 @@ impl Tracking {
     ///
     /// Parameters that are being written hold the tracked pose already, but only as of the window's
     /// last frame. Their earlier values stand in for them, so the head moves on if the window stalls.
-    pub fn apply(&self, controls: &mut Controls, is_measured_room: bool) {
+    pub fn apply(&self, controls: &mut Controls, first_object: usize, is_measured_room: bool) {
         if let Some(values) = self.before_writing() {
             controls.pose = pose_of_params(values);
         }
         let feed = self.tracker.feed();
         controls.pose = controls.pose.plus(&feed.pose());
-        if is_measured_room {
-            feed.place_sources_on_loudspeakers(controls)
-        } else {
-            feed.place_sources(controls)
-        }
+        feed.place_objects(controls.sources.get_mut(first_object..).unwrap_or_default(), !is_measured_room);
     }
 
     /// Whether the Recentre parameter was off at the last call, and is on now. Fit for the audio thread.

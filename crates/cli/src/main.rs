@@ -14,8 +14,8 @@ use anyhow::{Result, anyhow};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
-    bursts, check, demo, design, ears, export, import, info, inspect, layout, measure, new, play, render,
-    report, simulate, study, sweep, track,
+    bursts, check, convert, demo, design, ears, export, import, info, inspect, layout, measure, new, play,
+    render, report, simulate, study, sweep, track,
 };
 
 /// Puts a listener's own ears into a recording, and keeps them there while the head moves.
@@ -38,6 +38,8 @@ enum Command {
     Design(design::Args),
     /// Play sound files through a preset
     Render(render::Args),
+    /// Turn Ambisonics into Ambisonics: another convention, a lower order, a rotation or a mounting
+    Convert(convert::Args),
     /// Listen to a recording on the sound device, following a head tracker or the keys
     Play(play::Args),
     /// Describe a preset, or list the factory presets
@@ -62,7 +64,7 @@ enum Command {
     Check(check::Args),
     /// Write bursts of pink noise, for listening checks
     Bursts(bursts::Args),
-    /// Show what a head tracker sends, and record it
+    /// Show what a head tracker or an ADM-OSC panner sends, and record it
     Track(track::Args),
     /// Repeat a comparison from the papers
     #[command(subcommand)]
@@ -98,6 +100,7 @@ fn run(command: Command) -> Result<()> {
         Command::Ears(args) => ears::run(&args),
         Command::Design(args) => design::run(&args),
         Command::Render(args) => render::run(&args),
+        Command::Convert(args) => convert::run(&args),
         Command::Play(args) => play::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Simulate(args) => simulate::run(&args),

@@ -91,6 +91,11 @@ impl PendingFile {
         Ok(Self { flush: EarlyFlush::default(), draft, name: path.to_owned(), target })
     }
 
+    /// Another way into the draft, for an encoder that seeks by itself. It must be closed before the draft is committed.
+    pub(crate) fn handle(&self) -> io::Result<File> {
+        self.draft.as_file().try_clone()
+    }
+
     /// Goes back to the start, to write a header again.
     pub(crate) fn rewind(&mut self) -> io::Result<()> {
         self.draft.as_file_mut().rewind()

@@ -12,6 +12,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod adm;
 mod atomic;
 mod audio;
 mod checksum;
@@ -29,6 +30,7 @@ mod profile;
 mod reaper;
 pub mod recipe;
 mod room;
+mod scene_table;
 mod sofa;
 mod state;
 mod table;
@@ -43,6 +45,7 @@ mod xml;
 pub use atomic::write_file;
 pub use audio::Depth;
 pub use error::{Error, Result};
+pub use scene_table::SceneWriter;
 pub use track_writer::TrackWriter;
 
 /// The interface for Pinna's own crates. It may change in any release.
@@ -58,8 +61,9 @@ pub mod internal {
     /// Sound files, streamed.
     pub mod audio {
         pub use crate::audio::{
-            AudioReader, AudioWriter, Depth, Role, SoundDescription, TakeNotes, are_numbered, b_format,
-            in_order, is_mono, sound_files, without_safety_tracks,
+            AdmChunks, AudioReader, AudioWriter, Depth, Joining, Role, SoundDescription, TakeNotes,
+            are_numbered, b_format, in_order, is_flac_name, is_mono, sound_endings, sound_files, split_takes,
+            without_safety_tracks,
         };
     }
 
@@ -87,7 +91,7 @@ pub mod internal {
     /// Tables of positions, and the built-in arrays.
     pub mod geometry {
         pub use crate::geometry::{
-            ambisonic_name, ambisonic_order, loudspeakers, microphones, names, positions,
+            ambisonic_name, ambisonic_order, has_all_axes, loudspeakers, microphones, names, positions,
         };
     }
 
@@ -99,6 +103,12 @@ pub mod internal {
     /// Reaper's projects.
     pub mod reaper {
         pub use crate::reaper::{ReaperEnvelope, ReaperOutput, ReaperPlugin, ReaperProject, ReaperTake};
+    }
+
+    /// Sources that move: a master's ADM, or a table.
+    pub mod scene {
+        pub use crate::adm::{Master, MasterRequest, parse_master, read_master};
+        pub use crate::scene_table::{parse_scene_table, read_scene_table};
     }
 
     /// Sweeps and takes in, and SOFA files out.

@@ -13,6 +13,11 @@ pub fn settings_folder() -> Option<PathBuf> {
     pinna_formats::internal::folders::settings_folder()
 }
 
+/// The endings of the files that Pinna reads sound from, in lower case.
+pub fn sound_endings() -> Vec<&'static str> {
+    pinna_formats::internal::audio::sound_endings()
+}
+
 /// Writes a file atomically: an older one stays whole until the new one is complete.
 pub fn write_file(path: &Path, content: &[u8]) -> Result<()> {
     Ok(pinna_formats::write_file(path, content)?)

@@ -8,6 +8,7 @@
 //! | open a preset, or design one | [`LoadedPreset`], [`design`] |
 //! | get ears, and fit a preset to a listener | [`ears`], [`FittedPreset`] |
 //! | render files | [`render`], [`render_batch`] |
+//! | turn Ambisonics into Ambisonics | [`convert`] |
 //! | play in an audio callback | [`Player`], with a [`tracking::Tracker`] |
 //! | read a recording | [`Recording`], or [`FittedRecording`] for one that fits a preset |
 //! | stream one to an audio callback | [`RecordingStream`] |
@@ -45,8 +46,10 @@ pub mod settings;
 mod words;
 
 mod preset;
+mod scene;
 mod stream;
 
+mod delivery;
 mod playback;
 mod player;
 pub mod plugin_state;
@@ -54,6 +57,7 @@ pub mod plugin_state;
 mod recording;
 mod streaming;
 
+mod convert;
 pub mod ears;
 mod exchange;
 mod inspect;
@@ -65,9 +69,11 @@ pub mod signals;
 mod simulate;
 pub mod study;
 
+pub use convert::{ConvertOptions, convert};
+pub use delivery::Delivery;
 pub use error::{Error, ErrorKind, Result};
 pub use exchange::{ExportedFilters, ImportOptions, export_filters, export_reaper_project, import_filters};
-pub use files::{protect_inputs, settings_folder, write_file, write_sound};
+pub use files::{protect_inputs, settings_folder, sound_endings, write_file, write_sound};
 pub use inspect::{Findings, LiveInspector, inspect};
 pub use measure::{MeasureOptions, Measured, Subject, measure};
 pub use observer::{Notification, Observer, Warning};
@@ -80,11 +86,13 @@ pub use preset::{
 pub use recording::{FittedRecording, Recording};
 pub use render::{BatchStep, RenderOptions, render, render_batch};
 pub use report::Report;
+pub use scene::{HeardObject, Scene};
 pub use simulate::simulate;
 pub use streaming::{Playhead, RecordingStream};
-pub use words::{channel_list, parse_channel_list};
+pub use words::{channel_list, clock_text, parse_channel_list, parse_seconds};
 
 pub use pinna_design::{Fault, Imbalance, Inspection, Limitation};
+pub use pinna_engine::internal::MAX_SCENE_CHANNELS;
 pub use pinna_engine::{
     About, AmbisonicConvention, Angle, Controls, Direction, Figure, HOP, Invalid, Kind, Layout, MAX_CHANNELS,
     MicrophoneArray, Mounting, Peak, Pose, Position, Product, Room, SampleRate, Side, Source, Speaker,
@@ -95,8 +103,8 @@ pub use pinna_formats::recipe::{QuickRecipe, Recipe, starter as starter_recipe};
 
 /// Following a head tracker, and a head's movement as a file.
 pub mod tracking {
-    pub use pinna_formats::TrackWriter;
     pub use pinna_formats::track::Track;
+    pub use pinna_formats::{SceneWriter, TrackWriter};
     pub use pinna_tracking::{
         Axis, Feed, GESTURES, Mapping, Message, Sender, Settings, Status, Tracker, learn_head,
     };

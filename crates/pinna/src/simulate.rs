@@ -10,12 +10,13 @@ use pinna_engine::{
     Controls, Direction, FirMatrix, HeadFilters, MAX_CHANNELS, Pose, Position, Product, Renderer, SampleRate,
     TransauralFilters,
 };
-use pinna_formats::internal::audio::{Role, SoundDescription, b_format, in_order};
+use pinna_formats::internal::audio::{Joining, Role, b_format, in_order};
 
 use crate::files::protect_inputs;
 use crate::playback::{Motion, NamedPreset, room};
 use crate::recording::output::stereo;
-use crate::stream::{self, RenderJob};
+use crate::render::Performance;
+use crate::stream;
 use crate::words::{counted, named};
 use crate::{AmbisonicConvention, Observer, Playback, RenderOptions};
 
@@ -34,7 +35,7 @@ pub fn simulate(
     observer: &Observer,
 ) -> Result<()> {
     let playback = &options.playback;
-    options.check_gain()?;
+    options.check()?;
     playback.check_sources()?;
     if let Some((flag, _)) = playback.given().find(|(flag, _)| !SCENE_FLAGS.contains(flag)) {
         bail!("A simulation has no use for --{flag}. Leave it out.");
@@ -42,7 +43,7 @@ pub fn simulate(
     let files = observer.collect(|warnings| in_order(inputs, warnings))?;
     protect_inputs(output, files.iter().cloned().chain(playback.files()))?;
     let preset = playback.preset.open(USUAL_PRESET, &playback.listener, observer)?;
-    let mut reader = stream::open(&files, observer)?;
+    let mut reader = stream::open(&files, Joining::SideBySide, observer)?;
     if let Some(channels) = &playback.channels {
         reader.pick(channels).map_err(|error| crate::Error::from(error).about(named(&files)))?;
     }
@@ -67,14 +68,16 @@ pub fn simulate(
         Product::Head(_) => (0..renderer.outputs()).map(Role::Microphone).collect(),
         _ => stereo(),
     };
-    let description = SoundDescription { roles, notes: reader.notes() };
-    let job = RenderJob { description, ..RenderJob::new(renderer, rate, frames, output) };
-    options.applied_to(job).run(
-        |buffers| Ok(reader.read(buffers)?),
-        Controls::default(),
-        |seconds, controls| controls.pose = motion.at(seconds),
-        observer,
-    )
+    let pose = |seconds: f64| motion.at(seconds);
+    let performance = Performance {
+        name: named(&files),
+        reader,
+        renderer,
+        controls: Controls::default(),
+        pose: &pose,
+        roles,
+    };
+    options.write(performance, output, observer)
 }
 
 struct SimulatedScene<'a> {

@@ -36,3 +36,16 @@ pub fn channel_list(channels: &[usize]) -> String {
     };
     channels.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>().join(",")
 }
+
+/// Minutes and seconds, such as 61:05.
+pub fn clock_text(seconds: f64) -> String {
+    format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60)
+}
+
+/// Seconds as they are typed. They may follow minutes and hours, as in 1:02:03.5, and have a sign or their unit.
+pub fn parse_seconds(text: &str) -> Option<f64> {
+    let text = text.trim().trim_end_matches(['s', ' ']).replace(',', ".").replace('\u{2212}', "-");
+    let (sign, digits) = text.strip_prefix('-').map_or((1.0, text.as_str()), |rest| (-1.0, rest));
+    let add = |seconds: f64, part: &str| Some(60.0 * seconds + sign * part.trim().parse::<f64>().ok()?);
+    digits.splitn(3, ':').try_fold(0.0, add).filter(|seconds| seconds.is_finite())
+}

@@ -1,11 +1,11 @@
 //! The addresses of ADM-OSC 1.0, and what they set.
 
-use pinna_engine::MAX_CHANNELS;
+use pinna_engine::internal::MAX_SCENE_CHANNELS;
 
 use crate::pattern;
 
 pub(crate) const OBJECTS: &str = "/adm/obj/";
-/// No pattern for the numbers of 64 objects needs more letters. The limit bounds the time of matching.
+/// No pattern for the numbers of 128 objects needs more letters. The limit bounds the time of matching.
 const LONGEST_PATTERN: usize = 64;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,13 +29,13 @@ pub(crate) fn objects_and_name(address: &str) -> Option<(Vec<usize>, &str)> {
     let (pattern, name) = address.strip_prefix(OBJECTS)?.split_once('/')?;
     if let Ok(number) = pattern.parse::<usize>() {
         return Some((
-            Vec::from_iter(Some(number.checked_sub(1)?).filter(|source| *source < MAX_CHANNELS)),
+            Vec::from_iter(Some(number.checked_sub(1)?).filter(|source| *source < MAX_SCENE_CHANNELS)),
             name,
         ));
     }
     let is_pattern = pattern.len() <= LONGEST_PATTERN && pattern.contains(['*', '?', '[', '{']);
     let matches = |source: &usize| pattern::fits(pattern, &(source + 1).to_string());
-    is_pattern.then(|| ((0..MAX_CHANNELS).filter(matches).collect(), name))
+    is_pattern.then(|| ((0..MAX_SCENE_CHANNELS).filter(matches).collect(), name))
 }
 
 /// What each argument of an object's address is. Pinna has no width and no names.

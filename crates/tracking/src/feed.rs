@@ -4,7 +4,8 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use atomic_float::AtomicF32;
-use pinna_engine::{Angle, Controls, MAX_CHANNELS, Pose, Position};
+use pinna_engine::internal::MAX_SCENE_CHANNELS;
+use pinna_engine::{Angle, Controls, Pose, Position, Source};
 
 use crate::adm::Property;
 use crate::object::Object;
@@ -19,7 +20,7 @@ const POSES: usize = 16;
 pub struct Feed {
     poses: [[AtomicF32; 5]; POSES],
     newest: AtomicUsize,
-    objects: [Object; MAX_CHANNELS],
+    objects: [Object; MAX_SCENE_CHANNELS],
     has_objects: AtomicBool,
     wants_recentring: AtomicBool,
 }
@@ -48,20 +49,26 @@ impl Feed {
     /// Puts each source where its object is, if that was told, and applies the object's gain. An object's
     /// distance is a share of its reach, or else of the source's own distance.
     pub fn place_sources(&self, controls: &mut Controls) {
-        self.place(controls, true);
+        self.place_objects(&mut controls.sources, true);
     }
 
     /// The same for a measured room, whose loudspeakers stay at their distances.
     pub fn place_sources_on_loudspeakers(&self, controls: &mut Controls) {
-        self.place(controls, false);
+        self.place_objects(&mut controls.sources, false);
     }
 
-    fn place(&self, controls: &mut Controls, is_level_by_distance: bool) {
+    /// The same for any run of sources, of which the first is object 1. In a measured room, a distance sets no level.
+    pub fn place_objects(&self, sources: &mut [Source], is_level_by_distance: bool) {
         if self.has_objects.load(Relaxed) {
-            for (source, object) in controls.sources.iter_mut().zip(&self.objects) {
+            for (source, object) in sources.iter_mut().zip(&self.objects) {
                 object.place(source, is_level_by_distance);
             }
         }
+    }
+
+    /// Whether the azimuth of an object, counted from 0, has been told.
+    pub fn has_place(&self, object: usize) -> bool {
+        self.objects.get(object).is_some_and(|object| object.value(Property::Azimuth).is_some())
     }
 
     /// Makes the present pose the centre, within 20 ms.

@@ -5,6 +5,7 @@ mod head_controls;
 mod head_findings;
 mod head_watch;
 mod panner;
+mod panner_master;
 mod panner_room;
 mod panner_sources;
 mod transaural;

@@ -1,11 +1,14 @@
 //! Panner's scene: the sources on a dome around the head.
 
-use crate::products::setting_param::NumberParam;
+use crate::products::setting_param::{ChoiceOf, NumberParam};
 use egui::{Pos2, Rect, Stroke, StrokeKind, Ui, Vec2};
-use pinna::{Angle, Direction, Position, Source};
+use pinna::{Angle, Direction, Position, Source, settings};
 
-use super::panner_sources::{draw_leaders, drawing_order, input_name, source_handle, sources, spread};
-use super::{Canvas, ZENITH, azimuth_of, drag_handle, dragged_to, follow, panner_room, turn};
+use super::panner_sources::{
+    draw_leaders, drawing_order, input_name, is_moved, layout_distance, level_rows, source_handle, sources,
+    spread, tell_place,
+};
+use super::{Canvas, ZENITH, azimuth_of, drag_handle, dragged_to, follow, panner_master, panner_room, turn};
 use crate::editor::{FrameState, ProductView, theme, widgets};
 use crate::products::ProductParams;
 use crate::products::panner::PannerParams;
@@ -29,44 +32,10 @@ impl ProductView for PannerParams {
 
     fn controls(&self, ui: &mut Ui, scene: &mut PannerScene, frame: &mut FrameState<'_>) {
         widgets::heading(ui, "Sources");
-        widgets::choice(ui, &mut frame.edits, &self.layout, usize::MAX);
-        if self.common().connection.speakers().is_some() || self.common().preset.take.places().is_some() {
-            widgets::choice(ui, &mut frame.edits, &self.names, usize::MAX);
+        match self.common().preset.take.scene() {
+            Some(master) => panner_master::controls(ui, self, &master, &mut scene.selected, frame),
+            None => source_controls(ui, self, scene, frame),
         }
-        if self.follows_names() {
-            widgets::note(
-                ui,
-                theme::DIM,
-                "The sources stand where their names say. To move them, choose Ignore.",
-            );
-        }
-        let placed = self.placed_sources().count();
-        if placed > 1 && !frame.loaded.is_measured_room() {
-            layout_distance(ui, &self.distances[..placed], frame);
-        }
-        scene.selected = scene.selected.min(sources(frame) - 1);
-        widgets::row(ui, "Source", |ui, name| {
-            let menu = egui::ComboBox::from_id_salt("source").width(ui.available_width());
-            let menu = menu.show_index(ui, &mut scene.selected, sources(frame), |index| {
-                input_name(index, placed, frame)
-            });
-            menu.labelled_by(name.id).on_hover_text(
-                "The source that the rows below change. A click in the scene chooses one too.",
-            );
-        });
-        let place = &self.sources[scene.selected];
-        ui.add_enabled_ui(scene.selected >= self.placed_sources().count(), |ui| {
-            widgets::parameter(ui, &mut frame.edits, &place.azimuth);
-            widgets::parameter(ui, &mut frame.edits, &place.elevation);
-        });
-        if !frame.loaded.is_measured_room() {
-            widgets::parameter(ui, &mut frame.edits, &self.distances[scene.selected]);
-        }
-        widgets::parameter(ui, &mut frame.edits, &place.gain);
-        ui.horizontal(|ui| {
-            widgets::switch(ui, &mut frame.edits, &self.mix[scene.selected].mute);
-            widgets::switch(ui, &mut frame.edits, &self.mix[scene.selected].solo);
-        });
         panner_room::controls(ui, &self.room, frame);
         widgets::heading(ui, "Output");
         super::headphones(ui, frame, &self.headphones);
@@ -74,7 +43,8 @@ impl ProductView for PannerParams {
 
     fn scene(&self, ui: &mut Ui, scene: &mut PannerScene, frame: &mut FrameState<'_>) {
         let is_measured = frame.loaded.is_measured_room();
-        if let Some(room) = frame.heard.room.filter(|_| !is_measured) {
+        let master = self.common().preset.take.scene();
+        if let Some(room) = frame.heard.room.filter(|_| !is_measured && master.is_none()) {
             ui.horizontal(|ui| {
                 ui.selectable_value(&mut scene.prefers_dome, false, "Floor plan")
                     .on_hover_text("Set distances here.");
@@ -85,10 +55,12 @@ impl ProductView for PannerParams {
                 return panner_room::floor_plan(ui, self, &room, &mut scene.selected, frame);
             }
         }
-        let canvas = Canvas::new(
-            ui,
-            "Drag a source, or the head. Further in is higher; a hollow source is below. Right-click flips it.",
-        );
+        let hint = if master.is_some() {
+            "Drag the head. Further in is higher; a hollow source is below, and a small one is silent."
+        } else {
+            "Drag a source, or the head. Further in is higher; a hollow source is below. Right-click flips it."
+        };
+        let canvas = Canvas::new(ui, hint);
         canvas.dome();
         let response = drag_handle(ui, "Head", canvas.centre, 1.3 * HEAD * canvas.radius);
         canvas.head(
@@ -100,6 +72,9 @@ impl ProductView for PannerParams {
         );
         turn(frame, &self.common().yaw, &response, canvas.centre);
 
+        if let Some(master) = master {
+            return panner_master::draw(ui, &canvas, self, &master, &mut scene.selected, frame);
+        }
         if is_measured {
             loudspeakers(&canvas, frame);
         }
@@ -120,7 +95,7 @@ impl ProductView for PannerParams {
             let is_free = index >= self.placed_sources().count();
             let response =
                 source_handle(ui, &canvas, (index, dots[index]), is_free, (&mut scene.selected, frame));
-            if is_free {
+            if is_free && !is_moved(index, frame) {
                 let offset = dragged_to(&response).map(|to| to - canvas.centre);
                 let height = offset.map(|offset| {
                     f64::from(
@@ -135,22 +110,6 @@ impl ProductView for PannerParams {
             }
         }
     }
-}
-
-/// One row that sets the distances of all a layout's sources.
-fn layout_distance(ui: &mut Ui, distances: &[NumberParam], frame: &mut FrameState<'_>) {
-    let limits = pinna::settings::DISTANCE.limits();
-    let number = widgets::Number {
-        name: "All at",
-        unit: " m",
-        tip: "Sets the Distance of every loudspeaker of the layout.",
-        range: *limits.start() as f32..=*limits.end() as f32,
-        default: pinna::settings::DISTANCE.default_value() as f32,
-        decimals: 2,
-        is_logarithmic: true,
-    };
-    let (metres, is_held) = number.show(ui, distances[0].value());
-    distances.iter().for_each(|distance| frame.edits.edit(distance, "layout", metres, is_held));
 }
 
 /// A measured room's loudspeakers, each joined to the sources that it plays.
@@ -180,4 +139,65 @@ fn loudspeakers(canvas: &Canvas, frame: &FrameState<'_>) {
             StrokeKind::Inside,
         );
     }
+}
+
+/// The rows that place the sources, and that set their levels.
+fn source_controls(ui: &mut Ui, params: &PannerParams, scene: &mut PannerScene, frame: &mut FrameState<'_>) {
+    layout_menu(ui, params, frame);
+    if params.common().tracking.tracker.settings().on || params.first_object() > 0 {
+        widgets::choice(ui, &mut frame.edits, &params.first_object, usize::MAX);
+    }
+    if params.common().connection.speakers().is_some() || params.common().preset.take.places().is_some() {
+        widgets::choice(ui, &mut frame.edits, &params.names, usize::MAX);
+    }
+    if params.follows_names() {
+        widgets::note(
+            ui,
+            theme::DIM,
+            "The sources stand where their names say. To move them, choose Ignore.",
+        );
+    }
+    let placed = params.placed_sources().count();
+    if placed > 1 && !frame.loaded.is_measured_room() {
+        layout_distance(ui, &params.distances[..placed], frame);
+    }
+    scene.selected = scene.selected.min(sources(frame) - 1);
+    widgets::row(ui, "Source", |ui, name| {
+        let menu = egui::ComboBox::from_id_salt("source").width(ui.available_width());
+        let menu = menu
+            .show_index(ui, &mut scene.selected, sources(frame), |index| input_name(index, placed, frame));
+        menu.labelled_by(name.id)
+            .on_hover_text("The source that the rows below change. A click in the scene chooses one too.");
+    });
+    let place = &params.sources[scene.selected];
+    ui.add_enabled_ui(scene.selected >= params.placed_sources().count(), |ui| {
+        widgets::parameter(ui, &mut frame.edits, &place.azimuth);
+        widgets::parameter(ui, &mut frame.edits, &place.elevation);
+    });
+    if !frame.loaded.is_measured_room() {
+        widgets::parameter(ui, &mut frame.edits, &params.distances[scene.selected]);
+    }
+    if is_moved(scene.selected, frame) {
+        tell_place(ui, &frame.heard.sources[scene.selected]);
+    }
+    level_rows(ui, place, &params.mix[scene.selected], frame);
+}
+
+/// One menu for the two parameters that hold the layouts.
+fn layout_menu(ui: &mut Ui, params: &PannerParams, frame: &mut FrameState<'_>) {
+    let mut entries = vec![("free", "Free")];
+    entries.extend(settings::layouts());
+    let present = entries.iter().position(|(key, _)| *key == params.layout_key()).unwrap_or(0);
+    let mut index = present;
+    let name = widgets::row(ui, settings::LAYOUT.name, |ui, name| {
+        let menu = egui::ComboBox::from_id_salt("layout").width(ui.available_width()).height(f32::INFINITY);
+        let menu = menu.show_index(ui, &mut index, entries.len(), |index| entries[index].1);
+        menu.labelled_by(name.id).on_hover_text(settings::LAYOUT.help);
+    });
+    if name.on_hover_text(settings::LAYOUT.help).double_clicked() {
+        index = 0;
+    }
+    let chosen = (index != present).then_some(entries[index].0);
+    frame.edits.edit(&params.layout, "row", chosen.map(ChoiceOf::with_key), false);
+    frame.edits.edit(&params.more_layouts, "row", chosen.map(ChoiceOf::with_key), false);
 }

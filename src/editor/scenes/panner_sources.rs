@@ -4,7 +4,9 @@ use egui::{Pos2, Response, Stroke, Ui, Vec2};
 use pinna::{MAX_CHANNELS, Source};
 
 use super::{Canvas, drag_handle};
-use crate::editor::{FrameState, theme};
+use crate::editor::{FrameState, theme, widgets};
+use crate::products::panner::{MixParams, SourceParams};
+use crate::products::setting_param::NumberParam;
 
 /// In points.
 const DOT_RADIUS: f32 = 11.0;
@@ -70,9 +72,14 @@ fn speaker_name(source: &Source) -> Option<String> {
     Some(format!("{side}{rest}"))
 }
 
+/// Whether an ADM-OSC object has taken a source from where the parameters have it.
+pub(super) fn is_moved(index: usize, frame: &FrameState<'_>) -> bool {
+    frame.heard.sources[index].position() != frame.automated.sources[index].position()
+}
+
 /// The first `placed` inputs are loudspeakers.
 pub(super) fn input_name(index: usize, placed: usize, frame: &FrameState<'_>) -> String {
-    let speaker = speaker_name(&frame.heard.sources[index]).filter(|_| index < placed);
+    let speaker = speaker_name(&frame.automated.sources[index]).filter(|_| index < placed);
     format!("Input {}{}", index + 1, speaker.map(|name| format!(", {name}")).unwrap_or_default())
 }
 
@@ -108,7 +115,9 @@ pub(super) fn source_handle(
     let (fill, text) = if up < 0.0 { (theme::STAGE, colour) } else { (colour, theme::STAGE) };
     let rim = if index == *selected || response.hovered() { theme::BRIGHT } else { colour };
     canvas.painter.circle(at, DOT_RADIUS - 1.0, fill, Stroke::new(2.0, rim));
-    let name = speaker_name(&source).filter(|_| !is_free).unwrap_or((index + 1).to_string());
+    let name = speaker_name(&source)
+        .filter(|_| !is_free && !is_moved(index, frame))
+        .unwrap_or((index + 1).to_string());
     canvas.label(at, name, 11.0, text);
     response.on_hover_text(format!(
         "Input {}: azimuth {:.0}°, elevation {up:.0}°, {:.2} m away",
@@ -116,6 +125,43 @@ pub(super) fn source_handle(
         source.azimuth.degrees(),
         source.distance
     ))
+}
+
+/// One row that sets the distances of all a layout's sources.
+pub(super) fn layout_distance(ui: &mut Ui, distances: &[NumberParam], frame: &mut FrameState<'_>) {
+    let limits = pinna::settings::DISTANCE.limits();
+    let number = widgets::Number {
+        name: "All at",
+        unit: " m",
+        tip: "Sets the Distance of every loudspeaker of the layout.",
+        range: *limits.start() as f32..=*limits.end() as f32,
+        default: pinna::settings::DISTANCE.default_value() as f32,
+        decimals: 2,
+        is_logarithmic: true,
+    };
+    let (metres, is_held) = number.show(ui, distances[0].value());
+    distances.iter().for_each(|distance| frame.edits.edit(distance, "layout", metres, is_held));
+}
+
+/// A source's gain, mute and solo.
+pub(super) fn level_rows(ui: &mut Ui, source: &SourceParams, mix: &MixParams, frame: &mut FrameState<'_>) {
+    widgets::parameter(ui, &mut frame.edits, &source.gain);
+    ui.horizontal(|ui| {
+        widgets::switch(ui, &mut frame.edits, &mix.mute);
+        widgets::switch(ui, &mut frame.edits, &mix.solo);
+    });
+}
+
+/// Says where a source really is, when its parameters do not.
+pub(super) fn tell_place(ui: &mut Ui, source: &Source) {
+    let [azimuth, elevation] =
+        [source.azimuth, source.elevation].map(|angle| angle.wrapped().degrees().round() + 0.0);
+    let place = if source.is_lfe {
+        "It is an LFE, which has no place.".to_owned()
+    } else {
+        format!("Now at azimuth {azimuth}°, elevation {elevation}°, {:.2} m away.", source.distance)
+    };
+    widgets::note(ui, theme::TEXT, place);
 }
 
 #[cfg(test)]

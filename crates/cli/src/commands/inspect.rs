@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use pinna::settings::{CONVENTION, REVERSE, Setting, TRIM};
 
-use crate::flags;
-use crate::flags::settings::{SettingFlags, SettingGroup};
-use crate::flags::values::{self, ChannelList};
+use crate::flags::files::RecordingFlags;
+use crate::flags::settings::SettingFlags;
+use crate::flags::{self, WiringSettings};
 use crate::terminal::{OBSERVER, say};
 
 #[derive(clap::Args)]
@@ -18,9 +17,8 @@ pub struct Args {
     /// The preset for the array that recorded it [default: the one that fits the file]
     #[arg(long)]
     preset: Option<PathBuf>,
-    /// Pick and reorder the channels, such as 3-26 or 2,1
-    #[arg(long, value_name = "LIST", value_parser = values::channels)]
-    channels: Option<ChannelList>,
+    #[command(flatten)]
+    recording: RecordingFlags,
     #[command(flatten)]
     wiring: SettingFlags<WiringSettings>,
     #[command(flatten)]
@@ -33,17 +31,8 @@ pub struct Args {
     output: Option<PathBuf>,
 }
 
-/// What is known already of how the channels are to be read.
-struct WiringSettings;
-
-impl SettingGroup for WiringSettings {
-    fn has(setting: &Setting) -> bool {
-        [&CONVENTION, &TRIM, &REVERSE].contains(&setting)
-    }
-}
-
 pub fn run(args: &Args) -> Result<()> {
-    let mut playback = flags::playback(args.preset.as_ref(), args.channels.as_ref());
+    let mut playback = args.recording.playback(args.preset.as_ref());
     args.wiring.add_to(&mut playback)?;
     args.xyz.add_to(&mut playback)?;
     let findings = pinna::inspect(&args.inputs, &playback, &OBSERVER)?;

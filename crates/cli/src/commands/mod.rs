@@ -2,6 +2,7 @@
 
 pub mod bursts;
 pub mod check;
+pub mod convert;
 pub mod demo;
 pub mod design;
 pub mod ears;

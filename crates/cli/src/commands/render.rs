@@ -2,34 +2,37 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-use pinna::settings::GAIN;
-use pinna::{BatchStep, Depth, RenderOptions};
+use anyhow::{Result, ensure};
+use pinna::{BatchStep, Delivery};
 
-use crate::flags::values::{self, ChannelList};
-use crate::flags::{self, PlayingFlags};
+use crate::flags::files::{OutputFlags, RecordingFlags, has_flac_name};
+use crate::flags::{PlayingFlags, values};
 use crate::terminal::{OBSERVER, say, tell};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A sound file; the mono files of one recording, or their folder; or many recordings
+    /// A sound file, a master or a camera's file; the files of one recording, or their folder; or many recordings
     #[arg(required = true)]
     inputs: Vec<PathBuf>,
-    /// The WAV file to write; or a folder, ending in /, for a file from each recording
+    /// The WAV or FLAC file to write; or a folder, ending in /, for a file from each recording
     #[arg(short, long)]
     output: PathBuf,
     /// A preset file, or the name of a factory preset or a built-in array [default: the one that fits the file]
     #[arg(long)]
     preset: Option<PathBuf>,
-    /// Pick and reorder the input's channels, such as 3-26 or 2,1
-    #[arg(long, value_name = "LIST", value_parser = values::channels)]
-    channels: Option<ChannelList>,
-    /// 16 or 24, with dither; or 32 for floating point
-    #[arg(long, default_value = "32", value_parser = values::depth)]
-    bits: Depth,
-    /// Turn the output up or down
-    #[arg(long, value_name = "DB", default_value = "0", value_parser = |text: &str| GAIN.parse(text), allow_hyphen_values = true)]
-    gain: f64,
+    #[command(flatten)]
+    recording: RecordingFlags,
+    #[command(flatten)]
+    writing: OutputFlags,
+    /// Reach this programme loudness by EBU R 128, such as -23 or -16
+    #[arg(long, value_name = "LUFS", value_parser = |text: &str| values::level(text, Delivery::LOUDNESS_LUFS), allow_hyphen_values = true)]
+    loudness: Option<f64>,
+    /// Give all files of a batch one gain, with which the whole has that loudness
+    #[arg(long, requires = "loudness")]
+    together: bool,
+    /// The format of a batch's files [default: wav]
+    #[arg(long, value_parser = ["wav", "flac"], ignore_case = true)]
+    format: Option<String>,
     /// Go on until the filters have rung out
     #[arg(long)]
     tail: bool,
@@ -38,16 +41,24 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut options = RenderOptions::default();
-    options.playback = flags::playback(args.preset.as_ref(), args.channels.as_ref());
-    args.playing.add_to(&mut options.playback)?;
-    options.depth = args.bits;
-    options.gain_db = args.gain as f32;
-    options.tail = args.tail;
     let output = &args.output;
+    let wants_flac = args.format.as_ref().map(|format| format.eq_ignore_ascii_case("flac"));
+    let mut options = args.writing.options(output, wants_flac == Some(true))?;
+    options.playback = args.recording.playback(args.preset.as_ref());
+    args.playing.add_to(&mut options.playback)?;
+    options.tail = args.tail;
+    options.delivery.loudness_lufs = args.loudness;
+    options.shares_gain = args.together;
+    options.writes_flac = wants_flac == Some(true);
+
     if output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator) {
         return Ok(pinna::render_batch(&args.inputs, output, &options, &OBSERVER, print_step)?);
     }
+    ensure!(
+        wants_flac.is_none_or(|is_flac| is_flac == has_flac_name(output)),
+        "The name {} says another format than --format. Leave the flag out, since a file goes by its name.",
+        output.display()
+    );
     Ok(pinna::render(&args.inputs, output, &options, &OBSERVER)?)
 }
 

@@ -6,8 +6,10 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use pinna::Pose;
-use pinna::tracking::{Axis, GESTURES, Mapping, Sender, Settings, Status, TrackWriter, Tracker, learn_head};
+use pinna::tracking::{
+    Axis, GESTURES, Mapping, SceneWriter, Sender, Settings, Status, TrackWriter, Tracker, learn_head,
+};
+use pinna::{Direction, MAX_SCENE_CHANNELS, Pose, Source};
 
 use crate::flags::values;
 use crate::pasteable;
@@ -28,6 +30,12 @@ pub struct Args {
     /// The track file to write, for `pinna render --track`
     #[arg(short, long)]
     output: Option<PathBuf>,
+    /// The table of ADM-OSC objects to write, for `pinna render --scene`
+    #[arg(long, value_name = "CSV")]
+    scene: Option<PathBuf>,
+    /// The source that object 1 is in that table. After a bed of 7.1.2, that is 11
+    #[arg(long, value_name = "N", default_value = "1", requires = "scene", value_parser = clap::value_parser!(u8).range(1..=MAX_SCENE_CHANNELS as i64))]
+    first_object: u8,
     /// First find how to read the sender and how it is worn, from three gestures
     #[arg(long)]
     learn: bool,
@@ -78,6 +86,11 @@ impl SenderFlags {
 
 pub fn run(args: &Args) -> Result<()> {
     let mut writer = args.output.as_deref().map(TrackWriter::create).transpose()?;
+    ensure!(
+        args.scene.is_none() || args.scene != args.output,
+        "The track and the scene have one name. Give each its own."
+    );
+    let mut scene = args.scene.as_deref().map(SceneWriter::create).transpose()?;
     let tracker = Tracker::default();
     tracker.configure(args.sender.settings(args.port, 0.0));
     if args.learn {
@@ -100,6 +113,9 @@ pub fn run(args: &Args) -> Result<()> {
         if let Some(writer) = writer.as_mut().filter(|_| has_tracked) {
             writer.push(now.as_secs_f64(), tracker.feed().pose())?;
         }
+        if let Some(scene) = &mut scene {
+            record_objects(scene, &tracker, now.as_secs_f64(), args.first_object.into())?;
+        }
         if !display.is_hidden() && now >= shown + REFRESH {
             display.set_message(printable(live(&tracker)));
             shown = now;
@@ -111,7 +127,9 @@ pub fn run(args: &Args) -> Result<()> {
     }
     drop(display);
     say(live(&tracker));
-    if let Some((writer, path)) = writer.zip(args.output.as_ref()) {
+    // One that stays empty must not cost the other its file.
+    let seconds = start.elapsed().as_secs_f64();
+    let track = writer.zip(args.output.as_ref()).map_or(Ok(()), |(writer, path)| {
         ensure!(
             has_tracked,
             "{} was not written, since no pose arrived. {}",
@@ -119,7 +137,40 @@ pub fn run(args: &Args) -> Result<()> {
             tracker.status()
         );
         writer.finish()?;
-        say(format_args!("Wrote {} with {:.1} s.", path.display(), start.elapsed().as_secs_f64()));
+        say(format_args!("Wrote {} with {seconds:.1} s.", path.display()));
+        Ok(())
+    });
+    if let Some((scene, path)) = scene.zip(args.scene.as_ref()) {
+        let sources = scene.sources();
+        ensure!(
+            sources > 0,
+            "{} was not written, since no object's place arrived. Send ADM-OSC to port {}.",
+            path.display(),
+            args.port
+        );
+        scene.finish()?;
+        say(format_args!(
+            "Wrote {} with {} over {seconds:.1} s.",
+            path.display(),
+            terminal::counted(sources, "source")
+        ));
+    }
+    track
+}
+
+/// Adds each object whose place has been told. `first_source` counts from 1.
+fn record_objects(
+    scene: &mut SceneWriter,
+    tracker: &Tracker,
+    seconds: f64,
+    first_source: usize,
+) -> Result<()> {
+    let mut objects = [Source::from(Direction::FRONT); MAX_SCENE_CHANNELS];
+    tracker.feed().place_objects(&mut objects, true);
+    for (object, channel) in (first_source - 1..MAX_SCENE_CHANNELS).enumerate() {
+        if tracker.feed().has_place(object) {
+            scene.push(seconds, channel, objects[object])?;
+        }
     }
     Ok(())
 }

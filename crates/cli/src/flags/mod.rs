@@ -1,13 +1,17 @@
 //! The flags that several commands share.
 
 pub mod ears;
+pub mod files;
 pub mod settings;
 pub mod values;
 
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use pinna::settings::{ARRAY_PITCH, ARRAY_ROLL, ARRAY_YAW, PITCH, REVERB, ROLL, Setting, TREBLE, X, Y, YAW};
+use pinna::settings::{
+    ARRAY_PITCH, ARRAY_ROLL, ARRAY_YAW, CONVENTION, PITCH, REVERB, REVERSE, ROLL, Setting, TREBLE, TRIM, X,
+    Y, YAW,
+};
 use pinna::{Layout, Playback, Pose, Position, PresetChoice, Room, SourcePlace};
 
 use ears::EarFlags;
@@ -39,9 +43,11 @@ pub struct PlayingFlags {
     /// Panner: a source's direction in degrees and its distance, once for each channel
     #[arg(long = "source", value_name = "AZ,EL[,METRES]", value_parser = values::source, allow_hyphen_values = true)]
     sources: Vec<SourcePlace>,
-    /// Panner: the channels are those of stereo, 5.1, 7.1, 7.1.4 or 7.1.4-rear-first
-    #[arg(long, value_parser = values::layout, conflicts_with = "sources")]
+    #[arg(long, value_parser = values::layout, conflicts_with = "sources", help = format!("Panner: the channels are those of {}", values::layout_names()))]
     layout: Option<Layout>,
+    /// Panner: a table of moving sources, with the header time,source,azimuth,elevation and any of distance,gain
+    #[arg(long, value_name = "CSV")]
+    scene: Option<PathBuf>,
     #[command(flatten)]
     ears: EarFlags,
     #[command(flatten)]
@@ -67,15 +73,30 @@ impl PlayingFlags {
         playback.equaliser.clone_from(&self.equaliser);
         playback.sources.clone_from(&self.sources);
         playback.layout = self.layout;
-        if let Some(Pose { yaw, pitch, roll, .. }) = self.mounting {
-            for (setting, angle) in [(&ARRAY_YAW, yaw), (&ARRAY_PITCH, pitch), (&ARRAY_ROLL, roll)] {
-                playback.set(setting, angle.degrees())?;
-            }
-        }
+        playback.scene.clone_from(&self.scene);
+        add_mounting(self.mounting, playback)?;
         self.settings.add_to(playback)?;
         self.xyz.add_to(playback)?;
         self.room.add_to(playback)?;
         self.motion.add_to(playback)
+    }
+}
+
+pub fn add_mounting(mounting: Option<Pose>, playback: &mut Playback) -> Result<()> {
+    if let Some(Pose { yaw, pitch, roll, .. }) = mounting {
+        for (setting, angle) in [(&ARRAY_YAW, yaw), (&ARRAY_PITCH, pitch), (&ARRAY_ROLL, roll)] {
+            playback.set(setting, angle.degrees())?;
+        }
+    }
+    Ok(())
+}
+
+/// What is known of how the channels are to be read.
+pub struct WiringSettings;
+
+impl SettingGroup for WiringSettings {
+    fn has(setting: &Setting) -> bool {
+        [&CONVENTION, &TRIM, &REVERSE].contains(&setting)
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use pinna::{Angle, Depth, Direction, Kind, Layout, Mounting, Pose, Position, Room, SourcePlace, settings};
+use pinna::{
+    Angle, Depth, Direction, Kind, Layout, Mounting, Pose, Position, Room, SampleRate, SourcePlace, settings,
+};
 
 pub const ROOM_NAMES: &str = "control-room, living-room, studio, hall, church";
 
@@ -47,7 +49,28 @@ pub fn kind(text: &str) -> Result<Kind, String> {
 }
 
 pub fn layout(text: &str) -> Result<Layout, String> {
-    settings::layout(text).ok_or_else(|| "write stereo, 5.1, 7.1, 7.1.4 or 7.1.4-rear-first".to_owned())
+    settings::layout(text).ok_or_else(|| format!("write {}", layout_names()))
+}
+
+pub fn layout_names() -> String {
+    let mut keys: Vec<&str> = settings::layouts().into_iter().map(|(key, _)| key).collect();
+    let last = keys.pop().unwrap_or_default();
+    format!("{} or {last}", keys.join(", "))
+}
+
+pub fn seconds(text: &str) -> Result<f64, String> {
+    pinna::parse_seconds(text)
+        .ok_or_else(|| "write seconds, or minutes and seconds, such as 90.5 or 1:30.5".to_owned())
+}
+
+/// A number that may be followed by its unit, such as `-23 LUFS`.
+pub fn level(text: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
+    within(text.trim_end_matches(|c: char| c.is_ascii_alphabetic()), range)
+}
+
+pub fn sample_rate(text: &str) -> Result<SampleRate, String> {
+    let hertz = text.trim().parse().ok().and_then(|hertz| SampleRate::new(hertz).ok());
+    hertz.ok_or_else(|| "write a rate in hertz from 8000 to 384000, such as 48000".to_owned())
 }
 
 /// A room's name, or its length, width and height.

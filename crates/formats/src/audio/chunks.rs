@@ -59,7 +59,9 @@ impl ChunkStyle {
         mark: Option<&[u8; 4]>,
     ) -> Option<Chunk> {
         let mut chunk = self.chunk_at(file, self.first)?;
+        let long_sizes = (chunk.name == *b"ds64").then_some(chunk);
         for _ in 0..MOST_CHUNKS {
+            chunk.size = long_sizes.and_then(|sizes| long_size(file, sizes, chunk)).unwrap_or(chunk.size);
             if chunk.name == *name && mark.is_none_or(|mark| read_at(file, chunk.start) == Some(*mark)) {
                 return Some(chunk);
             }
@@ -89,6 +91,25 @@ impl ChunkStyle {
             .ok()?;
         Some(body)
     }
+}
+
+/// The size that the chunk `ds64` of an RF64 or BW64 file has for a chunk whose own does not hold it (EBU Tech 3306).
+fn long_size(file: &mut (impl Read + Seek), sizes: Chunk, chunk: Chunk) -> Option<u64> {
+    /// The sizes of the file, the sound and its frames come first, then a count, then a name and a size for each other chunk.
+    const SOUND_SIZE_AT: u64 = 8;
+    const TABLE_AT: u64 = 28;
+    const ENTRY_BYTES: usize = 12;
+    const MOST_ENTRIES: usize = 16;
+
+    let is_marked = chunk.size == u64::from(u32::MAX);
+    if chunk.name == *b"data" {
+        // The sound's own size should be all ones, but writers leave it stale or wrapped round.
+        let size = u64::from_le_bytes(read_at(file, sizes.start + SOUND_SIZE_AT)?);
+        return (is_marked || chunk.size < size).then_some(size);
+    }
+    let places = (TABLE_AT..sizes.size).step_by(ENTRY_BYTES).take(if is_marked { MOST_ENTRIES } else { 0 });
+    let mut entries = places.filter_map(|place| read_at::<ENTRY_BYTES>(file, sizes.start + place));
+    entries.find(|entry| entry.starts_with(&chunk.name)).map(|entry| little_endian(&entry[4..]))
 }
 
 pub(super) fn read_at<const BYTES: usize>(file: &mut (impl Read + Seek), place: u64) -> Option<[u8; BYTES]> {

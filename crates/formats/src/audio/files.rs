@@ -11,7 +11,10 @@ use crate::{Error, Result};
 
 const ENDINGS: [&str; 10] = ["wav", "wave", "bwf", "rf64", "w64", "aif", "aiff", "aifc", "caf", "flac"];
 /// Beside files of the kinds above, these are previews or conversions, and no part of the recording.
-const DERIVED_ENDINGS: [&str; 5] = ["mp3", "ogg", "oga", "amb", "ambix"];
+const DERIVED_ENDINGS: [&str; 15] = [
+    "mp3", "ogg", "oga", "amb", "ambix", "wv", "opus", "m4a", "mp4", "mov", "360", "mka", "mkv", "webm",
+    "mxf",
+];
 /// What recorders add to a track's name for its quieter copy.
 const SAFETY_MARKS: [&str; 5] = ["_d", "_safety", "-safety", " safety", "_bu"];
 
@@ -22,6 +25,11 @@ fn ends_in(path: &Path, endings: &[&str]) -> bool {
 /// Whether the name is that of a sound file that Pinna reads.
 pub fn is_sound_file(path: &Path) -> bool {
     ends_in(path, &ENDINGS) || ends_in(path, &DERIVED_ENDINGS)
+}
+
+/// The endings of the files that Pinna reads sound from, in lower case.
+pub fn sound_endings() -> Vec<&'static str> {
+    [&ENDINGS[..], &DERIVED_ENDINGS].concat()
 }
 
 /// The convention that other programs take a file for, by the ending of its name.

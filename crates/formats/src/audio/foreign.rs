@@ -3,19 +3,13 @@
 use pinna_engine::Invalid;
 
 /// So many bytes tell every format here.
-pub(super) const TELLING_BYTES: usize = 36;
+pub(super) const TELLING_BYTES: usize = 80;
 
 /// Where each format has its mark, the mark, and what the file then is.
-const MARKS: [(usize, &[u8], &str); 19] = [
-    (28, b"OpusHead", "Opus"),
+const MARKS: [(usize, &[u8], &str); 13] = [
     (28, b"Speex", "Speex"),
     (28, b"\x80theora", "an Ogg video"),
-    (4, b"ftypqt", "a QuickTime movie"),
-    (4, b"ftyp", "MP4 or M4A"),
-    (0, b"\x1a\x45\xdf\xa3", "Matroska or WebM"),
-    (0, b"\x06\x0e\x2b\x34", "MXF"),
     (8, b"AVI ", "an AVI video"),
-    (0, b"wvpk", "WavPack"),
     (0, b"MAC ", "Monkey's Audio"),
     (0, b"\x0b\x77", "Dolby Digital"),
     (0, b"\x7f\xfe\x80\x01", "DTS"),
@@ -34,8 +28,7 @@ const OTHER_FILES: [(&[u8], &str); 3] = [
     (b"MThd", "MIDI, which holds no sound. Bounce it to WAV"),
 ];
 /// The endings of the sound files among those formats.
-pub(super) const ENDINGS: [&str; 14] =
-    ["opus", "m4a", "aac", "mp4", "mov", "mka", "mkv", "webm", "wv", "ape", "ac3", "dts", "wma", "au"];
+pub(super) const ENDINGS: [&str; 6] = ["aac", "ape", "ac3", "dts", "wma", "au"];
 
 /// The refusal of a file that starts with these bytes, if they tell what it is.
 pub(super) fn refusal(start: &[u8; TELLING_BYTES]) -> Option<Invalid> {

@@ -16,24 +16,8 @@ const STEREO_TECHNIQUES: [&str; 3] = ["MID_SIDE", "X_Y", "DMS"];
 const NUENDO_NAMES: [(&str, Speaker); 3] =
     [("TL", Speaker::TopFront(Left)), ("TR", Speaker::TopFront(Right)), ("TC", Speaker::TopFrontCentre)];
 
-/// The role of each track that has a function which is known.
-pub(super) fn roles(functions: &[&str]) -> Vec<Option<Role>> {
-    let mut roles: Vec<Option<Role>> = functions.iter().map(|function| role(function)).collect();
-    // Nuendo calls the wide loudspeakers of 9.1.4 and 9.1.6 Lc and Rc.
-    let has = |speaker: Speaker| roles.contains(&Some(Role::Speaker(speaker)));
-    let has_wides = has(Speaker::Beside(Left))
-        && has(Speaker::TopFront(Left))
-        && !has(Speaker::Wide(Left))
-        && !has(Speaker::BottomFrontCentre);
-    for role in roles.iter_mut().flatten().filter(|_| has_wides) {
-        if let Role::Speaker(Speaker::BesideCentre(side)) = *role {
-            *role = Role::Speaker(Speaker::Wide(side));
-        }
-    }
-    roles
-}
-
-fn role(function: &str) -> Option<Role> {
+/// The role of a track, if its function is known.
+pub(super) fn role(function: &str) -> Option<Role> {
     let function = function.trim().to_ascii_uppercase();
     let (channel, format) = function.split_once('-').unwrap_or((&function, ""));
     let number_after = |prefix: &str| channel.strip_prefix(prefix)?.parse::<u16>().ok().map(usize::from);

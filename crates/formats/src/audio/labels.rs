@@ -87,6 +87,11 @@ impl Labels {
         self.deliberate_roles().or_else(masked).or_else(|| self.roles_by_track())
     }
 
+    /// What the writer stated of each channel, on purpose.
+    pub fn stated(&self) -> Vec<Option<Role>> {
+        self.each(|label| label.stated)
+    }
+
     /// Whether the roles may be no more than what a program writes for so many channels.
     pub fn may_be_habit(&self) -> bool {
         self.0.len() <= MOST_CHANNELS_BY_HABIT && self.deliberate_roles().or(self.roles_by_track()).is_none()

@@ -11,29 +11,38 @@ mod caf;
 mod caf_layout;
 mod chunks;
 mod compressed;
+mod ffmpeg;
 mod files;
+mod flac_writer;
 mod foreign;
 mod functions;
 mod ixml;
 mod labels;
+mod notes;
+mod open;
 mod pcm;
+mod pieces;
 mod reader;
 mod roles;
 mod stream;
 mod vorbis;
 mod wave;
 mod wave_metadata;
+mod wave_writer;
 mod writer;
 
 use std::path::Path;
 
 use pinna_engine::SampleRate;
 
-pub use files::{are_numbered, in_order, is_sound_file, sound_files, without_safety_tracks};
-pub use reader::{AudioReader, is_mono};
+pub use files::{are_numbered, in_order, is_sound_file, sound_endings, sound_files, without_safety_tracks};
+pub use notes::TakeNotes;
+pub use open::{is_mono, split_takes};
+pub use pieces::Joining;
+pub use reader::AudioReader;
 pub use roles::{Role, b_format};
-pub use stream::TakeNotes;
-pub use writer::{AudioWriter, Depth, SoundDescription};
+pub use stream::AdmChunks;
+pub use writer::{AudioWriter, Depth, SoundDescription, is_flac_name};
 
 use crate::{Error, Result};
 

@@ -122,8 +122,8 @@ impl Pcm {
         }
         let bits = if found == Alignment::High { 8 * header.encoding.bytes().min(4) } else { 24 };
         let mut metadata = std::mem::take(&mut header.metadata);
-        metadata.warnings.extend((found == Alignment::Either).then_some(
-                "Its 24 bits could be either end of each 32-bit word. They are taken as the low end, as arecord writes them. If it comes out 48 dB too loud, use --gain=-48.16.",));
+        metadata.warnings.extend((found == Alignment::Either).then(||
+                "Its 24 bits could be either end of each 32-bit word. They are taken as the low end, as arecord writes them. If it comes out 48 dB too loud, use --gain=-48.16.".to_owned(),));
         let facts = SoundFacts {
             metadata,
             loudspeaker_order: None,

@@ -1,88 +1,17 @@
-//! Reads a recording in blocks: one sound file, or several side by side.
+//! Reads a recording in blocks: one sound file, or several that lie side by side or follow one another.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use pinna_engine::{Invalid, SampleRate};
 
-use super::compressed::Compressed;
-use super::files::convention_of_ending;
-use super::labels::{self, Labels};
-use super::pcm::Pcm;
-use super::roles::{Role, b_format};
-use super::stream::{MOST_CHANNELS, SoundFacts, Stream, TakeNotes};
-use super::{aiff, caf, foreign, wave};
+use super::labels::{ChannelLabel, Labels};
+use super::notes::TakeNotes;
+use super::open::OpenFile;
+use super::pieces::{self, Joining};
+use super::roles::Role;
+use super::stream::{AdmChunks, MOST_CHANNELS};
 use crate::error::{InFile, require};
 use crate::{Error, Result};
-
-struct OpenFile {
-    path: PathBuf,
-    facts: SoundFacts,
-    stream: Box<dyn Stream>,
-}
-
-impl OpenFile {
-    fn open(path: &Path) -> Result<Self> {
-        let (mut facts, stream) = recognise(open_regular(path)?, Compressed::open).in_file(path)?;
-        let labels = &mut facts.metadata.labels;
-        let is_stated =
-            labels.iter().any(|label| matches!(label.stated, Some(Role::Harmonic(..) | Role::Reduced(_))));
-        if let Some(convention) = convention_of_ending(path).filter(|_| !is_stated) {
-            *labels = labels::labelled(facts.channels, &b_format(convention, facts.channels), &[]);
-        }
-        labels::add_file_name(labels, &path.file_stem().unwrap_or_default().to_string_lossy());
-        Ok(Self { path: path.to_owned(), facts, stream })
-    }
-}
-
-/// Headers are read out of order, which a pipe does not allow. Even opening one may wait for ever.
-fn open_regular(path: &Path) -> Result<File> {
-    let kind = std::fs::metadata(path).map(|found| found.file_type());
-    if kind.as_ref().is_ok_and(std::fs::FileType::is_dir) {
-        return Err(Error::reading(path, &std::io::ErrorKind::IsADirectory.into()));
-    }
-    if kind.map_or(path == Path::new("-"), |kind| !kind.is_file()) {
-        return Err(Error::new(
-            path,
-            "This is a pipe or a device, and Pinna reads sound only from files. Save it to a file first.",
-        ));
-    }
-    File::open(path).map_err(|error| Error::reading(path, &error))
-}
-
-/// Whether a file's header gives it one channel. Unlike opening it, this never decodes the whole sound.
-pub fn is_mono(path: &Path) -> bool {
-    let found = open_regular(path).ok().and_then(|file| recognise(file, Compressed::glance).ok());
-    found.is_some_and(|(facts, _)| facts.channels == 1)
-}
-
-/// Goes by the content, not by the name.
-fn recognise(
-    mut file: File,
-    open_compressed: fn(&File) -> std::result::Result<(SoundFacts, Compressed), Invalid>,
-) -> std::result::Result<(SoundFacts, Box<dyn Stream>), Invalid> {
-    let mut start = [0; foreign::TELLING_BYTES];
-    let length = std::io::copy(&mut (&file).take(start.len() as u64), &mut &mut start[..]);
-    require!(!matches!(length, Ok(0)), "It is empty. Copy or export it again.");
-    if let Some(refusal) = foreign::refusal(&start) {
-        return Err(refusal);
-    }
-    let header = match (&start[..4], &start[8..12]) {
-        (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wave::read_header(&mut file, wave::RIFF),
-        (b"riff", _) => wave::read_header(&mut file, wave::WAVE64),
-        (b"FORM", b"AIFF" | b"AIFC") => aiff::read_header(&mut file),
-        (b"caff", _) => caf::read_header(&mut file),
-        // An MP3 file starts with a tag, or with a frame's eleven ones.
-        (b"fLaC" | b"OggS" | [b'I', b'D', b'3', _] | [0xff, 0xe0..=0xff, ..], _) => {
-            return open_compressed(&file).map(|(facts, stream)| (facts, Box::new(stream) as _));
-        }
-        _ => {
-            Err(Invalid("This is not a WAV, AIFF, CAF, FLAC, Ogg or MP3 file. Convert it to WAV.".to_owned()))
-        }
-    };
-    Pcm::open(file, header?).map(|(facts, pcm)| (facts, Box::new(pcm) as _))
-}
 
 /// A recording, open at its first frame.
 pub struct AudioReader {
@@ -100,38 +29,74 @@ impl std::fmt::Debug for AudioReader {
 }
 
 impl AudioReader {
-    /// Opens a WAV, RF64, Wave64, AIFF, CAF, FLAC, Ogg Vorbis or MP3 file.
+    /// Opens one file.
     pub fn open(path: &Path) -> Result<Self> {
-        Self::join(path, &[])
+        Self::join(path, &[], Joining::SideBySide)
     }
 
-    /// Opens files as one recording, with each one's channels after those of the last.
-    pub fn join(first: &Path, others: &[PathBuf]) -> Result<Self> {
+    /// Opens files as one recording.
+    pub fn join(first: &Path, others: &[PathBuf], joining: Joining) -> Result<Self> {
+        let mut files = vec![OpenFile::open(first)?];
+        for path in others {
+            let file = OpenFile::open(path)?;
+            let [rate, first_rate] = [&file, &files[0]].map(|file| file.facts.rate);
+            if rate != first_rate {
+                let problem = format!(
+                    "It is at {rate}, but {} is at {first_rate}. Convert them to one rate.",
+                    first.display()
+                );
+                return Err(Error::new(path, problem));
+            }
+            files.push(file);
+        }
+        let runs = match joining {
+            Joining::ByTime => {
+                pieces::runs(&Vec::from_iter(files.iter().map(|file| (file.path.as_path(), &file.facts))))
+            }
+            Joining::SideBySide => (0..files.len()).map(|index| vec![index]).collect(),
+            Joining::InTurn => vec![(0..files.len()).collect()],
+        };
+
+        let mut files: Vec<Option<OpenFile>> = files.into_iter().map(Some).collect();
         let mut reader = Self { parts: Vec::new(), position: 0, picked: None, all: Vec::new() };
-        for path in [first].into_iter().chain(others.iter().map(PathBuf::as_path)) {
-            let part = OpenFile::open(path)?;
-            let rate = part.facts.rate;
+        for run in runs {
+            let mut run = run.into_iter().filter_map(|index| files[index].take());
+            let Some(head) = run.next() else { continue };
+            let part = head.followed_by(run.collect())?;
+            if reader.channels() + part.facts.channels > MOST_CHANNELS {
+                let problem = format!(
+                    "With it there are more than {MOST_CHANNELS} channels. Export only those that are needed."
+                );
+                return Err(Error::new(&part.path, problem));
+            }
             reader.parts.push(part);
-            if rate != reader.rate() {
-                return Err(Error::new(
-                    path,
-                    format!(
-                        "It is at {rate}, but {} is at {}. Convert them to one rate.",
-                        first.display(),
-                        reader.rate()
-                    ),
-                ));
-            }
-            if reader.channels() > MOST_CHANNELS {
-                return Err(Error::new(
-                    path,
-                    format!(
-                        "With it there are more than {MOST_CHANNELS} channels. Export only those that are needed."
-                    ),
-                ));
-            }
         }
         Ok(reader)
+    }
+
+    /// The most files that follow one another in any of its channels.
+    pub fn pieces(&self) -> usize {
+        self.parts.iter().map(|part| part.pieces).max().unwrap_or(1)
+    }
+
+    /// The chunks of ADM, if it is one file that has them.
+    pub fn adm(&self) -> Option<&AdmChunks> {
+        let [only] = &self.parts[..] else { return None };
+        only.facts.metadata.adm.as_ref().filter(|_| only.pieces == 1)
+    }
+
+    /// Whether it is Ambisonics, and then two channels of stereo that turn with the head.
+    pub fn has_locked_stereo(&self) -> bool {
+        matches!(&self.parts[..], [only] if only.facts.metadata.has_locked_stereo)
+    }
+
+    /// Replaces all that is said of one of its files' channels.
+    pub fn state_role(&mut self, channel: usize, role: Role) {
+        if let Some(label) =
+            self.parts.iter_mut().flat_map(|part| &mut part.facts.metadata.labels).nth(channel)
+        {
+            *label = ChannelLabel { stated: Some(role), ..ChannelLabel::default() };
+        }
     }
 
     /// From now on gives only these of the channels that it has given so far, counted from 0, in this order.
@@ -224,6 +189,11 @@ impl AudioReader {
         Ok(())
     }
 
+    /// From now on gives silence from this frame on.
+    pub fn end_at(&mut self, frame: u64) {
+        self.parts.iter_mut().for_each(|part| part.facts.frames = part.facts.frames.min(frame));
+    }
+
     /// The number of channels in each of its files.
     pub fn channels_by_file(&self) -> Vec<usize> {
         self.parts.iter().map(|part| part.facts.channels).collect()
@@ -234,7 +204,7 @@ impl AudioReader {
         let length = buffers.first().map_or(0, Vec::len);
         self.all.iter_mut().for_each(|buffer| buffer.resize(length, 0.0));
         let mut rest = if self.picked.is_some() { &mut self.all[..] } else { &mut *buffers };
-        for OpenFile { path, facts, stream } in &mut self.parts {
+        for OpenFile { path, facts, stream, .. } in &mut self.parts {
             let own = rest.split_off_mut(..facts.channels.min(rest.len())).unwrap_or_default();
             let frames = facts.frames.saturating_sub(self.position).min(length as u64) as usize;
             stream.read(own, frames).in_file(path)?;

@@ -1,22 +1,24 @@
 //! What every kind of sound file gives.
 
+use std::ops::Range;
+
 use pinna_engine::{Invalid, SampleRate};
 
 use super::labels::ChannelLabel;
+use super::notes::TakeNotes;
 
 /// A recording may have many more channels than are played.
 pub(super) const MOST_CHANNELS: usize = 1024;
 
-/// What stays true of a WAV file's metadata when its sound is filtered. Each part may be empty.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct TakeNotes {
-    /// The body of a `bext` chunk.
-    pub(super) bext: Vec<u8>,
-    /// Elements of iXML.
-    pub(super) ixml: String,
-    /// The bodies of the chunk of cue marks, and of the list of their names.
-    pub(super) cues: Vec<u8>,
-    pub(super) cue_names: Vec<u8>,
+/// The chunks that make a file a master of ADM.
+#[derive(Debug, Clone, Default)]
+pub struct AdmChunks {
+    /// The body of `chna`.
+    pub tracks: Vec<u8>,
+    /// Where the body of `axml` lies in the file. It may be empty.
+    pub xml: Range<u64>,
+    /// The body of Dolby's `dbmd`. It may be empty.
+    pub dolby: Vec<u8>,
 }
 
 /// All that a file says about its sound.
@@ -26,7 +28,10 @@ pub(super) struct SoundMetadata {
     pub labels: Vec<ChannelLabel>,
     pub notes: TakeNotes,
     /// What had to be assumed or left out.
-    pub warnings: Vec<&'static str>,
+    pub warnings: Vec<String>,
+    pub adm: Option<AdmChunks>,
+    /// Whether its last two channels are stereo that turns with the head, after Ambisonics.
+    pub has_locked_stereo: bool,
 }
 
 impl From<Vec<ChannelLabel>> for SoundMetadata {

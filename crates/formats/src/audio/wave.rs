@@ -42,16 +42,10 @@ pub(super) fn read_header(file: &mut (impl Read + Seek), style: ChunkStyle) -> R
         (FLOAT, bytes) => Encoding::Float(bytes.into()),
         (tag, _) => return Err(compressed(foreign::wave_coding(tag))),
     };
-    let (whole, size) = match style.body::<16>(file, b"ds64") {
-        // RF64's own size should then be all ones, but writers leave it stale or wrapped round.
-        Some(sizes) if data.size == u64::from(u32::MAX) || data.size < little_endian(&sizes[8..]) => {
-            (little_endian(&sizes[..8]), little_endian(&sizes[8..]))
-        }
-        _ => (
-            read_at::<8>(file, style.name_bytes as u64)
-                .map_or(0, |bytes| little_endian(&bytes[..style.size_bytes])),
-            data.size,
-        ),
+    let whole = match style.body::<16>(file, b"ds64") {
+        Some(sizes) if data.size == little_endian(&sizes[8..]) => little_endian(&sizes[..8]),
+        _ => read_at::<8>(file, style.name_bytes as u64)
+            .map_or(0, |bytes| little_endian(&bytes[..style.size_bytes])),
     };
     let is_extensible = field(0) == EXTENSIBLE;
     let mask = if is_extensible { little_endian(&format[20..24]) as u32 } else { 0 };
@@ -71,7 +65,7 @@ pub(super) fn read_header(file: &mut (impl Read + Seek), style: ChunkStyle) -> R
             file,
             style,
             data.start,
-            size,
+            data.size,
             whole.saturating_add(if style.counts_header { 0 } else { 8 }),
         ),
     })

@@ -1,4 +1,4 @@
-//! What the chunks beside a WAV file's sound say: `bext`, iXML and cue marks.
+//! What the chunks beside a WAV file's sound say: `bext`, iXML, cue marks and ADM.
 
 use std::io::{Read, Seek, SeekFrom};
 
@@ -7,8 +7,9 @@ use super::chunks::{Chunk, ChunkStyle};
 use super::functions;
 use super::ixml::Ixml;
 use super::labels::ChannelLabel;
+use super::notes::TakeNotes;
 use super::roles::Role;
-use super::stream::{SoundMetadata, TakeNotes};
+use super::stream::{AdmChunks, SoundMetadata};
 
 /// In bytes. A recorder writes a few thousand.
 const LONGEST_CHUNK: u64 = 1_000_000;
@@ -35,10 +36,18 @@ pub(super) fn read(
     // Zoom's recorders write the list's name in lower case.
     let cue_names = body(b"LIST", Some(b"adtl")).or_else(|| body(b"list", Some(b"adtl"))).unwrap_or_default();
 
+    let tracks = body(b"chna", None).filter(|chna| lists_formats(chna));
+    let dolby = body(b"dbmd", None).unwrap_or_default();
+    let adm = tracks.map(|tracks| {
+        let xml = style
+            .find(file, b"axml")
+            .map_or(0..0, |chunk| chunk.start..chunk.start.saturating_add(chunk.size));
+        AdmChunks { tracks, xml, dolby }
+    });
+
     let remarks = bext.iter().map(Bext::remarks).collect::<String>() + "\n" + &ixml.text;
     let channels = labels.len();
-    let by_function =
-        functions::roles(&Vec::from_iter(ixml.tracks.iter().map(|track| track.function.as_str())));
+    let by_function = Vec::from_iter(ixml.tracks.iter().map(|track| functions::role(&track.function)));
     let by_mode = bext::roles_by_mode(&remarks).filter(|roles| roles.len() == channels).unwrap_or_default();
     let described =
         bext.as_ref().map(Bext::track_names).filter(|names| names.len() == channels).unwrap_or_default();
@@ -53,7 +62,15 @@ pub(super) fn read(
     warnings.extend((!by_mode.is_empty() && bext::has_turned_capsules(&remarks)).then_some(TURNED_CAPSULES));
     warnings.dedup();
     let bext = bext.as_ref().map(Bext::carried).unwrap_or_default();
-    SoundMetadata { labels, notes: TakeNotes { bext, ixml: ixml.lasting, cues, cue_names }, warnings }
+    let notes = TakeNotes { bext, ixml: ixml.lasting, cues, cue_names };
+    let warnings = warnings.into_iter().map(str::to_owned).collect();
+    SoundMetadata { labels, notes, warnings, adm, has_locked_stereo: false }
+}
+
+/// Some writers add a `chna` to every file, whose tracks have no format or that of all zeros.
+fn lists_formats(chna: &[u8]) -> bool {
+    let is_format = |id: &[u8]| matches!(&id[..3], b"AT_" | b"AC_") && &id[3..] != b"0000";
+    chna.windows("AT_0001".len()).any(is_format)
 }
 
 fn whole_body(file: &mut (impl Read + Seek), chunk: Chunk) -> Option<Vec<u8>> {

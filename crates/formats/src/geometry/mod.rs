@@ -48,6 +48,11 @@ pub fn positions(name: &Path, warnings: &mut Vec<String>) -> crate::Result<Vec<P
     Ok(find(name, name, MICROPHONE_ARRAYS, warnings)?.0)
 }
 
+/// Whether the built-in preset of an array follows all axes.
+pub fn has_all_axes(name: &str) -> bool {
+    MICROPHONE_ARRAYS.iter().any(|array| array.name == name && array.has_all_axes)
+}
+
 /// The names of the built-in geometries that a product can use.
 pub fn names(kind: Kind) -> impl Iterator<Item = &'static str> {
     let built_in = match kind {

@@ -173,6 +173,9 @@ impl ReaperTake {
             Some("flac") => "FLAC",
             Some("ogg" | "oga") => "VORBIS",
             Some("mp3") => "MP3",
+            Some("wv") => "WAVPACK",
+            Some("opus") => "OPUS",
+            Some("m4a" | "mp4" | "mov" | "360" | "mka" | "mkv" | "webm" | "mxf") => "VIDEO",
             _ => "WAVE",
         };
         let mut content = vec![

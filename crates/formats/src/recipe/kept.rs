@@ -107,6 +107,9 @@ impl KeptRecipe {
     pub fn of_array(name: &str) -> Self {
         let mut tables = Table::from_iter([("kind".to_owned(), "head".into())]);
         insert(&mut tables, "array", "geometry", name);
+        if geometry::has_all_axes(name) {
+            insert(&mut tables, "decomposition", "axes", "all");
+        }
         Self { kind: KindValue::Head, tables }
     }
 

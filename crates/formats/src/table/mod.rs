@@ -159,9 +159,9 @@ impl TextTable {
         names.iter().copied().find(|name| self.has(name))
     }
 
-    /// Whether the header gives a column's unit.
-    pub fn has_unit(&self, name: &str) -> bool {
-        self.headings.iter().any(|heading| heading.name == name && !heading.unit.is_empty())
+    /// A column's unit as the header gives it, in lower case. It is empty if there is none.
+    pub fn unit(&self, name: &str) -> &str {
+        self.headings.iter().find(|heading| heading.name == name).map_or("", |heading| &heading.unit)
     }
 
     /// The line of the file that holds a row.

@@ -12,7 +12,7 @@ const UNIX_TIMES: std::ops::Range<f64> = 1e9..4e9;
 
 /// Seconds from the start of the sound. A time of day or a date says nothing about that, so the sound
 /// then starts with the first row.
-pub(super) fn seconds(
+pub(crate) fn seconds(
     table: &TextTable,
     name: &str,
     warnings: &mut Vec<String>,
@@ -26,7 +26,7 @@ pub(super) fn seconds(
     } else {
         let times = table.column(name, Quantity::Time)?;
         // Loggers count from 1970 in any of these, and seldom say which.
-        let units = if table.has_unit(name) { &[1.0][..] } else { &[1.0, 1e-3, 1e-6, 1e-9] };
+        let units = if !table.unit(name).is_empty() { &[1.0][..] } else { &[1.0, 1e-3, 1e-6, 1e-9] };
         match units.iter().find(|unit| UNIX_TIMES.contains(&(times[0] * *unit))) {
             Some(unit) => (times.iter().map(|time| (time - times[0]) * unit).collect(), true),
             None => (times, false),

@@ -1,6 +1,6 @@
 //! A head's movement over time.
 
-mod clock;
+pub(crate) mod clock;
 
 use std::path::Path;
 
@@ -14,7 +14,7 @@ use crate::{Result, text};
 
 const USUAL_HEADER: &str = "time,yaw";
 const KNOWN_COLUMNS: &str = "time; yaw, pitch and roll, or qw, qx, qy and qz; and x and y";
-const TIMES: [&str; 3] = ["time", "timestamp", "timecode"];
+pub(crate) const TIMES: [&str; 3] = ["time", "timestamp", "timecode"];
 /// The ways to name a quaternion's parts, with w first. The last leaves no names for a position.
 const QUATERNIONS: [[&str; 4]; 3] =
     [["qw", "qx", "qy", "qz"], ["q0", "q1", "q2", "q3"], ["w", "x", "y", "z"]];

@@ -91,11 +91,13 @@ impl SavedParameters {
                     .iter()
                     .all(|gap| gap.degrees().abs() < SAME_ANGLE)
         };
-        let fitting = settings::LAYOUT.keys().iter().filter_map(|key| {
+        let fitting = settings::layouts().into_iter().filter_map(|(key, _)| {
             let own = settings::layout(key)?.sources();
             let count = own.len();
-            (sources.iter().any(|source| source.is_lfe) && own.zip(sources).all(is_same))
-                .then_some((count, *key))
+            (sources.iter().any(|source| source.is_lfe)
+                && own.zip(sources).all(is_same)
+                && (count <= sources.len() || settings::LAYOUT.keys().contains(&key)))
+            .then_some((count, key))
         });
         let (placed, key) = fitting.max().unwrap_or((0, "free"));
         for channel in (placed..sources.len()).filter(|channel| sources[*channel].is_lfe) {
@@ -104,7 +106,10 @@ impl SavedParameters {
                 channel + 1
             ));
         }
-        self.choose(&settings::LAYOUT, key)
+        self.choose(
+            if settings::LAYOUT.keys().contains(&key) { &settings::LAYOUT } else { &settings::MORE_LAYOUTS },
+            key,
+        )
     }
 
     fn set_room(&mut self, room: Room) -> Result<()> {

@@ -39,6 +39,10 @@ pub fn export_reaper_project(
             playback.channels.is_none(),
             "{name} has no recording to pick channels from. Give --take, or leave out --channels."
         );
+        ensure!(
+            playback.scene.is_none(),
+            "{name} cannot hold --scene. Leave it out, and automate the sources."
+        );
         let preset = playback.open_preset("", observer)?;
         let product = preset.loaded.product();
         let stereo = Layout::Stereo.sources().map(|source| playback.at_distance(source)).collect();
@@ -49,8 +53,13 @@ pub fn export_reaper_project(
         let channels = if product.kind() == Kind::Panner { places.len() } else { product.inputs() };
         (preset, playback.controls(&places), None, channels)
     } else {
-        let FittedRecording { recording, controls, named_preset, .. } =
+        let FittedRecording { recording, controls, scene, named_preset, .. } =
             FittedRecording::open(inputs, playback, observer)?;
+        ensure!(
+            scene.is_none() && recording.reader.pieces() == 1,
+            "{} has moving objects or several pieces, which a track cannot pass on. Export a project without it, and open it as the plugin's take.",
+            named(recording.files())
+        );
         protect_inputs(output, recording.files())?;
         (named_preset, controls, Some(take_of(&recording)?), recording.channels())
     };

@@ -48,7 +48,7 @@ pub struct SweepReading {
 /// Opens a take with the channels that are asked for, and refuses it if it cannot hold the sweep.
 pub fn open_reader(files: &[PathBuf], job: &Measuring<'_>) -> Result<AudioReader> {
     let name = named(files);
-    let mut reader = AudioReader::join(&files[0], &files[1..])?;
+    let mut reader = AudioReader::join(&files[0], &files[1..], Default::default())?;
     if let Some(list) = &job.options.channels {
         reader.pick(list).map_err(|error| refusal!("{name}: {error}"))?;
     }

@@ -25,7 +25,9 @@ impl Playback {
         ];
         let fields = fields.into_iter().filter(|(_, is_given)| *is_given).map(|(setting, _)| setting);
         let settings = fields.chain(self.values.iter().map(|(setting, ..)| *setting)).filter_map(of_setting);
-        self.equaliser.iter().map(|_| ("equaliser", settings::HEADPHONES.products)).chain(settings)
+        let equaliser = self.equaliser.iter().map(|_| ("equaliser", settings::HEADPHONES.products));
+        let scene = self.scene.iter().map(|_| ("scene", settings::AZIMUTH.products));
+        equaliser.chain(scene).chain(settings)
     }
 
     /// A flag that this product would ignore, if one is given.
@@ -90,6 +92,17 @@ impl Playback {
         Ok(())
     }
 
+    /// `owner` is what has that many channels.
+    pub(crate) fn check_channel_numbers(&self, channels: usize, owner: &str) -> Result<()> {
+        let last = self.values.iter().map(|(_, channel, _)| *channel).max().unwrap_or(0);
+        ensure!(
+            last < channels,
+            "--reverse or --trim names channel {}, but {owner} has {channels}. Correct the number.",
+            last.saturating_add(1)
+        );
+        Ok(())
+    }
+
     fn check_for_head(&self, preset: &NamedPreset) -> Result<()> {
         let loaded = &preset.loaded;
         let controls = self.controls(&[]);
@@ -97,13 +110,7 @@ impl Playback {
             controls.focus.is_none() || loaded.product().has_focus(),
             "{preset} lacks the data for focus, which only a design for two ears has. Design it again with this Pinna; `pinna report` shows its recipe."
         );
-        let inputs = loaded.product().inputs();
-        let last = self.values.iter().map(|(_, channel, _)| *channel).max().unwrap_or(0);
-        ensure!(
-            last < inputs,
-            "--reverse or --trim names channel {}, but the preset has {inputs}. Correct the number.",
-            last.saturating_add(1)
-        );
+        self.check_channel_numbers(loaded.product().inputs(), "the preset")?;
         ensure!(
             loaded.follows_tilt() || !loaded.played_mounting(controls.mounting).is_tilted(),
             "{preset} follows yaw alone, so it cannot tilt its array as it plays. Design a preset with this --mounting, or with --axes all."

@@ -13,6 +13,7 @@ use pinna_formats::internal::ears::{FittedEars, ListenerProfile};
 
 pub(crate) use motion::Motion;
 
+use crate::preset::on_all_axes;
 use crate::settings::{self, Setting};
 use crate::{
     AmbisonicConvention, Controls, Direction, FittedPreset, Layout, LoadedPreset, Observer, Result, Room,
@@ -69,6 +70,12 @@ pub struct Playback {
     pub preset: PresetChoice,
     /// The recording's channels to use, counted from 0 and in their new order. Without a list, all are used.
     pub channels: Option<Vec<usize>>,
+    /// Whether several files follow one another in time. Otherwise they do so only if their time stamps say it.
+    pub joins_files: bool,
+    /// The programme of an ADM master: its number from 1, its name or its ID. Without one, the first plays.
+    pub programme: Option<String>,
+    /// Panner: a table of sources that move, with the header `time,source,azimuth,elevation`.
+    pub scene: Option<PathBuf>,
     /// A table of poses over time, as [`Track`](crate::tracking::Track) reads it.
     pub track: Option<PathBuf>,
     /// The listener's ears, for which the preset is designed again, and headphones. The user's default is
@@ -156,7 +163,7 @@ impl Playback {
 
     /// Whether it asks for no more than a preset, a listener and channels.
     pub fn is_plain(&self) -> bool {
-        self.given().next().is_none() && self.track.is_none()
+        self.given().next().is_none() && self.track.is_none() && !self.joins_files && self.programme.is_none()
     }
 
     /// The value of a setting, if it is given. Of one that is per channel, that of any channel.
@@ -209,7 +216,21 @@ impl Playback {
 
     /// Opens the preset, checks that it suits these options, and gives it their equaliser.
     pub(crate) fn open_preset(&self, usual: &str, observer: &Observer) -> Result<NamedPreset> {
-        let mut preset = self.preset.open(usual, &self.listener, observer)?;
+        let name = match &self.preset {
+            PresetChoice::Named(name) => name,
+            PresetChoice::Fitting => Path::new(usual),
+            PresetChoice::Loaded(_) => Path::new(""),
+        };
+        // A tetrahedron may hang or lie, and its usual preset follows yaw alone.
+        let tilting = self
+            .controls(&[])
+            .mounting
+            .is_tilted()
+            .then(|| on_all_axes(name, observer))
+            .flatten()
+            .transpose()?;
+        let choice = tilting.map_or(self.preset.clone(), PresetChoice::Loaded);
+        let mut preset = choice.open(usual, &self.listener, observer)?;
         self.check(&preset)?;
         if let Some(file) = &self.equaliser {
             preset.loaded = preset.loaded.with_equaliser(file, observer)?;
@@ -221,6 +242,6 @@ impl Playback {
     pub(crate) fn files(&self) -> impl Iterator<Item = PathBuf> {
         let preset = if let PresetChoice::Named(name) = &self.preset { Some(name) } else { None };
         let ears = self.listener.ears.as_ref().and_then(FittedEars::file);
-        preset.into_iter().chain(&self.track).chain(&self.equaliser).cloned().chain(ears)
+        preset.into_iter().chain(&self.track).chain(&self.scene).chain(&self.equaliser).cloned().chain(ears)
     }
 }

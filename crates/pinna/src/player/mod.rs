@@ -14,7 +14,7 @@ pub use audition::Audition;
 pub use remote::PlayerRemote;
 
 use crate::settings::{GAIN, factor};
-use crate::{Controls, HOP, LoadedPreset, MAX_CHANNELS, Result, SampleRate};
+use crate::{Controls, HOP, LoadedPreset, MAX_CHANNELS, MAX_SCENE_CHANNELS, Result, SampleRate};
 use fade::Fade;
 use mailbox::Mailbox;
 use playing::PlayingPreset;
@@ -38,6 +38,8 @@ pub struct Player {
     is_fresh: bool,
     /// The frames that the renderer has taken since its last hop.
     frames_into_hop: usize,
+    /// The frame of the recording that comes next, for a scene.
+    frame: i64,
     wanted_gain: f32,
     is_bypassed: bool,
     is_offline: bool,
@@ -68,6 +70,7 @@ impl Player {
             clock,
             is_fresh: true,
             frames_into_hop: 0,
+            frame: 0,
             wanted_gain: 1.0,
             is_bypassed: false,
             is_offline: false,
@@ -113,11 +116,18 @@ impl Player {
         self.is_offline = is_offline;
     }
 
+    /// Says which frame of its recording the next input is, for a [`Scene`](crate::Scene). Without this, the player
+    /// counts from its start or its last reset.
+    pub fn locate(&mut self, frame: i64) {
+        self.frame = frame;
+    }
+
     /// Forgets all input. The next controls, gain and bypass hold at once.
     pub fn reset(&mut self) {
         self.playing.reset();
         self.previous_share.hold(0.0, 0);
         self.is_fresh = true;
+        self.frame = 0;
         self.frames_into_hop = 0;
     }
 
@@ -129,7 +139,7 @@ impl Player {
         inputs: &[impl AsRef<[f32]>],
         outputs: &mut [impl AsMut<[f32]>],
     ) {
-        let inputs = &inputs[..inputs.len().min(MAX_CHANNELS)];
+        let inputs = &inputs[..inputs.len().min(MAX_SCENE_CHANNELS)];
         let (outputs, surplus) = outputs.split_at_mut(outputs.len().min(MAX_CHANNELS));
         surplus.iter_mut().for_each(|output| output.as_mut().fill(0.0));
         let input_lengths = inputs.iter().map(|input| input.as_ref().len());
@@ -141,7 +151,7 @@ impl Player {
             let chunk = start..frames.min(start + CHUNK);
             let mut from = inputs.iter().map(|input| &input.as_ref()[chunk.clone()]);
             let mut to = outputs.iter_mut().map(|output| &mut output.as_mut()[chunk.clone()]);
-            let from: [&[f32]; MAX_CHANNELS] = std::array::from_fn(|_| from.next().unwrap_or_default());
+            let from: [&[f32]; MAX_SCENE_CHANNELS] = std::array::from_fn(|_| from.next().unwrap_or_default());
             let mut to: [&mut [f32]; MAX_CHANNELS] = std::array::from_fn(|_| to.next().unwrap_or_default());
             self.take_new_preset();
             self.play_chunk(controls, &from[..inputs.len()], &mut to[..output_count], chunk.len());
@@ -188,6 +198,8 @@ impl Player {
         }
 
         let clock = (!self.is_offline).then(|| self.clock.fetch_add(frames as u64, Relaxed));
+        self.previous.iter_mut().chain([&mut self.playing]).for_each(|preset| preset.locate(self.frame));
+        self.frame = self.frame.saturating_add(frames as i64);
         self.playing.process(controls, clock, inputs, outputs);
         self.frames_into_hop = (self.frames_into_hop + frames) % HOP;
         if let Some(previous) = self.previous.as_mut().filter(|_| !self.previous_share.rests_at(0.0)) {

@@ -3,18 +3,19 @@
 use std::sync::Arc;
 
 use pinna_engine::Renderer;
-use pinna_engine::internal::{DelayLine, Timing, timing};
+use pinna_engine::internal::{DelayLine, Timing, locate, timing};
 
 use super::CHUNK;
 use super::audition::Audition;
 use super::tour::Tour;
 use crate::preset::{SharedFilters, is_repeated};
-use crate::{Controls, Kind, LoadedPreset, MAX_CHANNELS, Pose, Result, SampleRate};
+use crate::{Controls, Kind, LoadedPreset, MAX_CHANNELS, Pose, Result, SampleRate, Scene};
 
 /// A renderer, held back if need be to the latency that the host was told.
 struct PaddedRenderer {
     renderer: Renderer,
-    _filters: Arc<SharedFilters>,
+    /// A scene has filters of its own.
+    _filters: Option<Arc<SharedFilters>>,
     /// The one that the filters hold already.
     mounting: Option<Pose>,
     /// The samples by which each output is held back.
@@ -23,8 +24,16 @@ struct PaddedRenderer {
 }
 
 impl PaddedRenderer {
-    fn new(preset: &LoadedPreset, rate: SampleRate, least_latency: usize) -> Result<Self> {
-        let (renderer, filters) = preset.renderer(rate, true)?;
+    fn new(
+        preset: &LoadedPreset,
+        scene: Option<&Scene>,
+        rate: SampleRate,
+        least_latency: usize,
+    ) -> Result<Self> {
+        let (renderer, filters) = match scene.map_or(Ok(None), |scene| scene.renderer(preset, rate))? {
+            Some(renderer) => (renderer, None),
+            None => preset.renderer(rate, true).map(|(renderer, filters)| (renderer, Some(filters)))?,
+        };
         let padding = least_latency.saturating_sub(renderer.latency());
         let padded_outputs = if padding > 0 { renderer.outputs() } else { 0 };
         let padding_lines = vec![DelayLine::new(padding); padded_outputs];
@@ -73,16 +82,22 @@ impl PlayingPreset {
     /// An audition comes with the player's count of frames at which it began.
     pub fn new(
         preset: &LoadedPreset,
+        scene: Option<&Scene>,
         rate: SampleRate,
         least_latency: usize,
         audition: Option<(&Audition, u64)>,
     ) -> Result<Box<Self>> {
-        let own = PaddedRenderer::new(preset, rate, least_latency)?;
+        let own = PaddedRenderer::new(preset, scene, rate, least_latency)?;
         let timing = timing(&own.renderer).delayed_by(own.padding);
         let prepare = |(audition, start): (&Audition, u64)| -> Result<PlayingAudition> {
             let least_latency = if audition.is_tour { 0 } else { timing.least_latency() };
             Ok(PlayingAudition {
-                renderer: PaddedRenderer::new(&audition.preset, rate, least_latency)?,
+                renderer: PaddedRenderer::new(
+                    &audition.preset,
+                    scene.filter(|_| !audition.is_tour),
+                    rate,
+                    least_latency,
+                )?,
                 tour: audition.is_tour.then(|| Tour::new(rate, start)),
                 gain: audition.gain,
             })
@@ -101,6 +116,12 @@ impl PlayingPreset {
         self.own.reset();
         self.audition.iter_mut().for_each(|audition| audition.renderer.reset());
         self.dry_lines.iter_mut().for_each(DelayLine::clear);
+    }
+
+    /// Tells a scene which frame of its recording comes next.
+    pub fn locate(&mut self, frame: i64) {
+        locate(&mut self.own.renderer, frame);
+        self.audition.iter_mut().for_each(|audition| locate(&mut audition.renderer.renderer, frame));
     }
 
     /// Plays at most a chunk. `clock` is the player's count of frames. Without one, no audition plays.

@@ -10,7 +10,7 @@ use super::audition::Audition;
 use super::mailbox::Outbox;
 use super::playing::PlayingPreset;
 use super::{Player, tour};
-use crate::{Angle, Controls, LoadedPreset, Result, SampleRate, lock};
+use crate::{Angle, Controls, LoadedPreset, Result, SampleRate, Scene, lock};
 
 /// Starts a [`Player`], changes its preset while it plays, and tells any thread its latency.
 #[derive(Default)]
@@ -21,6 +21,7 @@ pub struct PlayerRemote {
     hertz: AtomicU32,
     /// What is heard in place of the preset. Whoever needs both locks takes `link` first.
     audition: Mutex<Option<Audition>>,
+    scene: Mutex<Option<Scene>>,
     /// The frames that its players have played, and their count when the test sound began.
     clock: Arc<AtomicU64>,
     tour_start: AtomicU64,
@@ -68,6 +69,16 @@ impl PlayerRemote {
         self.change_preset(preset).inspect_err(|_| *lock(&self.audition) = previous)
     }
 
+    /// Has a Panner play its inputs as a scene, or as plain sources again. `preset` is the one that plays. A scene
+    /// outlasts a change of preset and a new start. Its latency may be longer than the preset's.
+    pub fn set_scene(&self, preset: &LoadedPreset, scene: Option<Scene>) -> Result<()> {
+        let previous = std::mem::replace(&mut *lock(&self.scene), scene.clone());
+        if previous == scene {
+            return Ok(());
+        }
+        self.change_preset(preset).inspect_err(|_| *lock(&self.scene) = previous)
+    }
+
     /// Where the test sound is: 0° in front, 90° above and 180° behind. It is nowhere in its pause, or if it is off.
     pub fn test_sound_angle(&self) -> Option<Angle> {
         let is_on = lock(&self.audition).as_ref().is_some_and(|audition| audition.is_tour);
@@ -83,7 +94,14 @@ impl PlayerRemote {
     ) -> Result<Box<PlayingPreset>> {
         let audition = lock(&self.audition).clone();
         let start = self.tour_start.load(Relaxed);
-        PlayingPreset::new(preset, rate, least_latency, audition.as_ref().map(|audition| (audition, start)))
+        let scene = lock(&self.scene).clone();
+        PlayingPreset::new(
+            preset,
+            scene.as_ref(),
+            rate,
+            least_latency,
+            audition.as_ref().map(|audition| (audition, start)),
+        )
     }
 
     /// The samples by which the newest preset's output is late, with these controls. It never waits.

@@ -24,6 +24,8 @@ pub struct BuiltInPreset {
     pub kind: Kind,
     /// Whether opening it takes some seconds the first time.
     pub is_designed_on_first_use: bool,
+    /// Whether it is for an array, and was designed on all axes.
+    pub has_all_axes: bool,
 }
 
 impl BuiltInPreset {
@@ -40,6 +42,9 @@ impl BuiltInPreset {
             "zylia-zm1" => "Zylia ZM-1",
             "uma-16" => "miniDSP UMA-16",
             "tetrahedral" => "Tetrahedron, A-format",
+            "h3-vr" => "Zoom H3-VR, A-format",
+            "ambeo" => "Sennheiser Ambeo VR",
+            "nt-sf1" => "Røde NT-SF1",
             "arc-16" => "Arc of 16 loudspeakers",
             "line-16" => "Line of 16 loudspeakers",
             "stereo-pair" => "Stereo pair",
@@ -53,9 +58,19 @@ impl BuiltInPreset {
 /// The factory presets, and then those that are designed on first use.
 pub fn built_in_presets() -> Vec<BuiltInPreset> {
     let of_kind = |kind: Kind| {
-        factory_names_for(kind).map(move |name| BuiltInPreset { name, kind, is_designed_on_first_use: false })
+        factory_names_for(kind).map(move |name| BuiltInPreset {
+            name,
+            kind,
+            is_designed_on_first_use: false,
+            has_all_axes: false,
+        })
     };
-    let designed = |name| BuiltInPreset { name, kind: Kind::Head, is_designed_on_first_use: true };
+    let designed = |name| BuiltInPreset {
+        name,
+        kind: Kind::Head,
+        is_designed_on_first_use: true,
+        has_all_axes: geometry::has_all_axes(name),
+    };
     let factory = [Kind::Head, Kind::Transaural, Kind::Panner].into_iter().flat_map(of_kind);
     factory.chain(PresetSource::unshipped_arrays().map(designed)).collect()
 }
@@ -93,12 +108,22 @@ pub(super) fn unshipped_array(name: &Path) -> Option<&'static str> {
 
 pub(super) fn open(name: &Path, observer: &Observer) -> Result<Arc<LoadedPreset>> {
     match unshipped_array(name) {
-        Some(array) => {
-            let mut keys = QuickRecipe::default();
-            keys.array = Some(array.into());
-            keys.is_perceptual = !FITTED_BY_MAGNITUDE.contains(&array);
-            designed_once(&keys.recipe(Kind::Head)?, array, observer)
-        }
+        Some(array) => designed_array(array, geometry::has_all_axes(array), observer),
         None => LoadedPreset::of_source(PresetSource::find(name)?, name),
     }
+}
+
+/// The preset on all axes for a built-in array that is small enough to be designed so in a moment, if the name is one.
+pub(crate) fn on_all_axes(name: &Path, observer: &Observer) -> Option<Result<Arc<LoadedPreset>>> {
+    unshipped_array(name)
+        .filter(|array| *array == "tetrahedral")
+        .map(|array| designed_array(array, true, observer))
+}
+
+fn designed_array(array: &str, has_all_axes: bool, observer: &Observer) -> Result<Arc<LoadedPreset>> {
+    let mut keys = QuickRecipe::default();
+    keys.array = Some(array.into());
+    keys.has_all_axes = has_all_axes;
+    keys.is_perceptual = has_all_axes || !FITTED_BY_MAGNITUDE.contains(&array);
+    designed_once(&keys.recipe(Kind::Head)?, array, observer)
 }

@@ -26,6 +26,7 @@ use pinna_formats::internal::{InFile, PresetSource, read_equaliser, state};
 use pinna_formats::preset::encode;
 use serde_json::Value;
 
+pub(crate) use built_in::on_all_axes;
 pub use built_in::{BuiltInPreset, built_in_array_for, built_in_arrays, built_in_presets};
 pub use cache::CACHE_MEGABYTES;
 pub use design::{design, design_to_file};

@@ -84,6 +84,39 @@ pub(super) fn prepare(
     Ok(convention)
 }
 
+/// Leaves in `reader` all its complete orders, for no preset. Returns their convention and the highest of them.
+pub(super) fn prepare_whole(
+    files: &[PathBuf],
+    reader: &mut AudioReader,
+    playback: &Playback,
+    observer: &Observer,
+) -> Result<(AmbisonicConvention, AmbisonicOrder)> {
+    let name = named(files);
+    let is_mix = channels::stated_speakers(reader).is_some() && !reader.labels().may_be_habit();
+    let has_microphones =
+        matches!(reader.roles().as_deref(), Some([Role::Capsule(_) | Role::Microphone(_), ..]));
+    ensure!(
+        !(is_mix || has_microphones) || playback.convention().is_some(),
+        "{name} says that it is no Ambisonics. For an array, design a preset with --ambisonics and render through that. If it is Ambisonics, give its --convention."
+    );
+    let convention = settle_convention(files, reader, playback, observer)?;
+    let channels = reader.channels();
+    let whole = complete(channels, convention)
+        .filter(|_| convention.most_channels().is_none_or(|most| channels <= most));
+    let Some((kept, order)) = whole else {
+        bail!(
+            "{name} has {}, which is no order of its convention. Pick 4, 9 or 16 with --channels.",
+            counted(channels, "channel")
+        );
+    };
+    let kept = kept.min(order.channels());
+    if kept < channels {
+        observer.warn(format_args!("{name} has {channels} channels, of which the first {kept} are used. The others are of an order that is not complete, or is over {}.", AmbisonicOrder::HIGHEST));
+        reader.pick(&Vec::from_iter(0..kept))?;
+    }
+    Ok((convention, order))
+}
+
 /// From the flag, or else from what the file says. Channels that are named are put in the convention's order.
 fn settle_convention(
     files: &[PathBuf],

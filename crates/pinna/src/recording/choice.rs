@@ -89,7 +89,7 @@ pub(super) fn choose(files: &[PathBuf], reader: &AudioReader, playback: &Playbac
         [only] => Ok(only.clone()),
         [] => {
             let stems = if files.len() > 1 {
-                " To render each file on its own, give -o a folder that ends in /."
+                " If the files follow one another, add --join. To render each file on its own, give -o a folder that ends in /."
             } else {
                 ""
             };

@@ -6,10 +6,13 @@ use std::sync::{Arc, Mutex};
 
 use pinna_formats::internal::audio::AudioReader;
 
-use super::{Recording, RecordingFiles, ambisonics, channels, choice, picking, spare};
+use super::{Recording, RecordingFiles, ambisonics, channels, choice, picking, scenes, spare};
 use crate::playback::NamedPreset;
 use crate::words::{counted, named};
-use crate::{Controls, Error, Kind, LoadedPreset, Observer, Playback, Pose, PresetChoice, Result, lock};
+use crate::{
+    Controls, Error, Kind, LoadedPreset, Observer, Playback, Pose, PresetChoice, Product, Result, Scene,
+    Source, lock,
+};
 
 /// A recording whose channels are those that its preset takes. Reading it into a
 /// [`Player`](crate::Player) with these controls gives the sound that [`render`](crate::render) writes.
@@ -18,6 +21,8 @@ pub struct FittedRecording {
     pub recording: Recording,
     /// The settings, the convention, and a Panner's sources. The pose is without any track.
     pub controls: Controls,
+    /// What its channels do over time, if they move by themselves. [A player is told of it](crate::PlayerRemote::set_scene).
+    pub scene: Option<Scene>,
     pub(crate) named_preset: NamedPreset,
     /// A sentence on the preset, if it was chosen here and is worth telling.
     pub(crate) choice: Option<String>,
@@ -51,8 +56,9 @@ impl<'a> Fitter<'a> {
 
     /// The preset, if the options settle it without a recording.
     pub fn settled_preset(&self) -> Result<Option<NamedPreset>> {
-        let is_open =
-            matches!(self.playback.preset, PresetChoice::Fitting) && self.playback.places().is_empty();
+        let is_open = matches!(self.playback.preset, PresetChoice::Fitting)
+            && self.playback.places().is_empty()
+            && self.playback.scene.is_none();
         (!is_open).then(|| self.preset(choice::PANNER)).transpose()
     }
 
@@ -69,10 +75,22 @@ impl<'a> Fitter<'a> {
 
     pub fn fit(&self, given: &RecordingFiles) -> Result<FittedRecording> {
         let Self { playback, observer, .. } = *self;
-        let is_each_placed = !given.is_folder && !playback.sources.is_empty();
-        let mut recording = Recording::of_files(given, is_each_placed, observer)?;
+        let mut recording = Recording::of_files(given, playback, observer)?;
         let settled = self.settled_preset()?;
         let settled_product = settled.as_ref().map(|preset| preset.loaded.product());
+        if let Some(scene) =
+            scenes::own_scene(&mut recording, playback, settled_product.map(Product::kind), observer)?
+        {
+            let mut fitted = self.with_scene(recording, scene, &[])?;
+            fitted.choice = settled.is_none().then(|| {
+                format!(
+                    "{} plays through {}, as its metadata says.",
+                    named(&given.paths),
+                    fitted.named_preset
+                )
+            });
+            return Ok(fitted);
+        }
         let is_for_head =
             settled_product.map_or(playback.convention().is_some(), |product| product.kind() == Kind::Head);
         if !is_for_head {
@@ -98,6 +116,10 @@ impl<'a> Fitter<'a> {
         let is_panner = product.kind() == Kind::Panner;
         let places =
             if is_panner { channels::places(files, reader, playback, product, observer) } else { Vec::new() };
+        if let Some(table) = &playback.scene {
+            let scene = scenes::of_table(table, &recording, &places, observer)?;
+            return self.with_scene(recording, scene, &places);
+        }
         let mut controls = playback.controls(&places);
         controls.mounting = settle_mounting(&preset, controls.mounting, observer);
         let wanted = if let Some(order) = ambisonics::input_order(product) {
@@ -109,7 +131,34 @@ impl<'a> Fitter<'a> {
         };
         ensure!(reader.channels() == wanted, "{}", self.mismatch(files, reader, &preset, wanted));
         playback.warn_of_places(&preset.loaded, &places, observer);
-        Ok(FittedRecording { recording, controls, named_preset: preset, choice })
+        Ok(FittedRecording { recording, controls, scene: None, named_preset: preset, choice })
+    }
+
+    /// `places` are those of the channels that have any without the scene.
+    fn with_scene(&self, recording: Recording, scene: Scene, places: &[Source]) -> Result<FittedRecording> {
+        let Self { playback, observer, .. } = *self;
+        let preset = self.preset(choice::PANNER)?;
+        let mut controls = playback.controls(&[]);
+        controls.further_sources = playback.at_distance(controls.further_sources);
+        controls.sources.fill(controls.further_sources);
+        controls.sources.iter_mut().zip(places).for_each(|(source, place)| source.distance = place.distance);
+
+        apart_from_batch(|| scene.decoders(&preset.loaded, observer))?;
+        let is_measured_room = preset.loaded.is_measured_room();
+        if is_measured_room {
+            observer.warn_once(format_args!("{preset} is a measured room, so each object plays from the loudspeaker that is nearest to it. To hear it at its own place, use a modelled --room."));
+        } else {
+            let at_start: Vec<Source> =
+                scene.objects_at(0.0, &controls).iter().map(|object| object.source).collect();
+            playback.warn_of_places(&preset.loaded, &at_start, observer);
+        }
+        if scene.has_ambisonics() && (is_measured_room || controls.room.is_some()) {
+            observer.warn(format_args!(
+                "The room is left out for the Ambisonics in {}, which has its own.",
+                named(recording.files())
+            ));
+        }
+        Ok(FittedRecording { recording, controls, scene: Some(scene), named_preset: preset, choice: None })
     }
 
     fn mismatch(
@@ -127,7 +176,7 @@ impl<'a> Fitter<'a> {
         };
         let remedy = match kind {
             _ if files.len() > 1 && channels == files.len() * wanted => {
-                "To render each on its own, give -o a folder that ends in /".to_owned()
+                "If they follow one another, add --join. To render each on its own, give -o a folder that ends in /".to_owned()
             }
             Kind::Panner => {
                 "Give --source=AZ,EL once for each channel, or the --layout that the file has".to_owned()

@@ -6,18 +6,20 @@ mod choice;
 mod fitting;
 pub(crate) mod output;
 mod picking;
+mod scenes;
 mod spare;
 
 use std::path::PathBuf;
 
-use pinna_formats::internal::audio::{AudioReader, are_numbered, in_order, without_safety_tracks};
+use pinna_formats::internal::audio::{AudioReader, Joining, are_numbered, in_order, without_safety_tracks};
 
 pub(crate) use channels::own_places;
 pub use fitting::FittedRecording;
 pub(crate) use fitting::Fitter;
 
 use crate::words::named;
-use crate::{Error, Observer, Result, SampleRate, stream};
+use crate::{AmbisonicConvention, Error, Kind, Observer, Playback, Result, SampleRate, stream};
+use pinna_engine::internal::AmbisonicOrder;
 
 /// One or more sound files side by side, open at their first frame. They are read a block at a time.
 #[derive(Debug)]
@@ -41,27 +43,50 @@ impl RecordingFiles {
 }
 
 impl Recording {
-    /// Opens a WAV, RF64, Wave64, AIFF, CAF, FLAC, Ogg Vorbis or MP3 file; or the mono files of one
-    /// recording, or their folder. A recorder's safety tracks are left out, with a warning.
+    /// Opens a sound file or a camera's; or the files of one recording, or their folder. MP4, MOV, Opus and WavPack
+    /// need ffmpeg. A recorder's safety tracks are left out, with a warning.
     pub fn open(inputs: &[PathBuf], observer: &Observer) -> Result<Self> {
-        Self::of_files(&RecordingFiles::list(inputs, observer)?, false, observer)
+        Self::of_files(&RecordingFiles::list(inputs, observer)?, &Playback::default(), observer)
     }
 
-    fn of_files(given: &RecordingFiles, keeps_safety_tracks: bool, observer: &Observer) -> Result<Self> {
+    fn of_files(given: &RecordingFiles, playback: &Playback, observer: &Observer) -> Result<Self> {
+        let is_each_placed = !given.is_folder && (!playback.sources.is_empty() || playback.scene.is_some());
+        let joining = match playback.joins_files {
+            true => Joining::InTurn,
+            false if is_each_placed && playback.sources.len() > 1 => Joining::SideBySide,
+            false => Joining::ByTime,
+        };
         let mut files = given.paths.clone();
-        if !keeps_safety_tracks {
+        if !is_each_placed {
             files = observer.collect(|warnings| without_safety_tracks(files, warnings));
         }
-        let reader = stream::open(&files, observer)?;
+        let reader = stream::open(&files, joining, observer)?;
         let is_named =
             reader.roles().is_some() || reader.labels().part(|role| role.speaker().is_none()).is_some();
-        if given.is_folder && !are_numbered(&files) && !is_named {
+        if given.is_folder && reader.channels_by_file().len() > 1 && !are_numbered(&files) && !is_named {
             observer.warn(format_args!(
                 "The names of {} do not give their channels, so they are taken alphabetically. Number them, or name each in its turn.",
                 named(&files)
             ));
         }
         Ok(Self { files, reader })
+    }
+
+    /// Opens Ambisonics that no preset is to play, and returns its convention and its order.
+    pub(crate) fn of_ambisonics(
+        given: &RecordingFiles,
+        playback: &Playback,
+        observer: &Observer,
+    ) -> Result<(Self, AmbisonicConvention, AmbisonicOrder)> {
+        let mut recording = Self::of_files(given, playback, observer)?;
+        scenes::own_scene(&mut recording, playback, Some(Kind::Head), observer)?;
+        match &playback.channels {
+            Some(channels) => recording.pick(channels)?,
+            None => spare::leave_out(&recording.files, &mut recording.reader, None, observer)?,
+        }
+        let (convention, order) =
+            ambisonics::prepare_whole(&recording.files, &mut recording.reader, playback, observer)?;
+        Ok((recording, convention, order))
     }
 
     /// From now on gives only these of the channels that it has given so far, counted from 0, in this order.

@@ -27,12 +27,12 @@ pub(crate) fn output_roles(product: &Product, convention: AmbisonicConvention) -
 }
 
 /// Other programs take any file whose name ends in `.amb` for FuMa, which a flag can make it.
-pub(crate) fn check_output_name(output: &Path, roles: &[Role]) -> Result<()> {
+pub(crate) fn check_output_name(output: &Path, roles: &[Role], flag: &str) -> Result<()> {
     let is_other_convention = matches!(roles.first(), Some(Role::Harmonic(convention, _)) if *convention != AmbisonicConvention::Fuma);
     let says_fuma = output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("amb"));
     ensure!(
         !(is_other_convention && says_fuma),
-        "{} would be taken for FuMa by its name. End it in .wav, or add --convention fuma.",
+        "{} would be taken for FuMa by its name. End it in .wav, or add --{flag} fuma.",
         output.display()
     );
     Ok(())

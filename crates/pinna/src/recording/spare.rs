@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pinna_engine::Product;
-use pinna_formats::internal::audio::{AudioReader, Role};
+use pinna_formats::internal::audio::{AudioReader, Joining, Role};
 
 use super::{ambisonics, choice};
 use crate::words::{channel_list, named};
@@ -68,7 +68,7 @@ fn proper_channels(
 }
 
 fn starts_silent(files: &[PathBuf], channel: usize) -> Result<bool> {
-    let mut reader = AudioReader::join(&files[0], &files[1..])?;
+    let mut reader = AudioReader::join(&files[0], &files[1..], Joining::ByTime)?;
     reader.pick(&[channel])?;
     let mut samples = [vec![0.0; reader.rate().samples(LISTENED_SECONDS)]];
     reader.read(&mut samples)?;

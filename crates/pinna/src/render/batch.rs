@@ -6,12 +6,13 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::Result;
-use pinna_formats::internal::audio::{is_mono, sound_files};
+use pinna_formats::internal::audio::{is_mono, sound_files, split_takes};
 use rayon::prelude::*;
 
 use super::{RenderOptions, Rendering};
 use crate::Error;
 use crate::Observer;
+use crate::delivery::Draft;
 use crate::files::{identities, protect_identified};
 use crate::recording::RecordingFiles;
 use crate::words::{counted, named};
@@ -33,10 +34,10 @@ pub struct BatchStep {
     pub outcome: Result<PathBuf>,
 }
 
-/// Renders many recordings on all of rayon's threads, each to a WAV file of its name in `folder`.
+/// Renders many recordings on all of rayon's threads, each to a file of its name in `folder`.
 ///
-/// A folder of mono files is one recording, and in any other folder each file is one. `report` is called
-/// as each ends. One that fails does not stop the others, but makes the whole fail at its end.
+/// A folder of mono files is one recording, and so are the pieces of a split take. Any other file is one. `report`
+/// is called as each ends. One that fails makes the whole fail at its end. It stops no other, unless they share a gain.
 pub fn render_batch(
     inputs: &[PathBuf],
     folder: &Path,
@@ -49,8 +50,15 @@ pub fn render_batch(
     let preset = rendering.fitter.settled_preset()?;
     let takes_one_channel = options.playback.sources.len() == 1
         || preset.is_some_and(|preset| preset.loaded.product().inputs() == 1);
-    let recordings: Vec<BatchEntry> =
-        inputs.iter().flat_map(|input| find(input, !takes_one_channel, observer)).collect();
+    let joins_files = options.playback.joins_files;
+    ensure!(
+        !joins_files || inputs.iter().all(|input| input.is_dir()),
+        "--join makes one recording of its files. Give -o a file, or give each take as a folder."
+    );
+    let found = inputs.iter().flat_map(|input| find(input, !takes_one_channel, joins_files, observer));
+    let recordings = with_pieces_joined(found.collect());
+    let ending = if options.writes_flac { "flac" } else { "wav" };
+    let output_name = |input: &Path| output_stem(input).with_added_extension(ending);
     std::fs::create_dir_all(folder).map_err(|error| {
         Error::from(pinna_formats::Error::new(
             folder,
@@ -66,7 +74,7 @@ pub fn render_batch(
     let total = recordings.len();
     let done = AtomicUsize::new(0);
     let failed = AtomicUsize::new(0);
-    let render = |index: usize, (files, name): &BatchEntry| {
+    let begin = |index: usize, (files, name): &BatchEntry| {
         let output = folder.join(output_name(name));
         let first = firsts[&key(name)];
         let this = name.display();
@@ -78,24 +86,48 @@ pub fn render_batch(
         );
         protect_identified(&output, &inputs)?;
         let paths = if files.is_empty() { sound_files(name, &mut Vec::new())? } else { files.clone() };
-        rendering.render(&RecordingFiles { paths, is_folder: name.is_dir() }, &output).map(|()| output)
+        let files = RecordingFiles { paths, is_folder: name.is_dir() };
+        let draft = rendering.perform(&files, &output, |performance| match options.shares_gain {
+            true => options.begin(performance, &output, observer),
+            false => options.write(performance, &output, observer).map(|()| None),
+        })?;
+        Ok((output, draft))
     };
-    recordings.iter().enumerate().par_bridge().filter(|_| observer.check().is_ok()).for_each(
-        |(index, recording)| {
-            let outcome = render(index, recording);
-            if outcome.is_err() && observer.is_cancelled() {
-                return;
-            }
+    let end = |index: usize, outcome: Result<PathBuf>| {
+        if outcome.is_ok() || !observer.is_cancelled() {
             failed.fetch_add(usize::from(outcome.is_err()), Relaxed);
             report(BatchStep {
                 done: done.fetch_add(1, Relaxed) + 1,
                 total,
-                name: named(&recording.0),
+                name: named(&recordings[index].0),
                 outcome,
             });
-        },
-    );
+        }
+    };
+    let until_draft = |(index, recording): (usize, &BatchEntry)| match begin(index, recording) {
+        Ok((_, Some(draft))) => Some((index, draft)),
+        outcome => {
+            end(index, outcome.map(|(output, _)| output));
+            None
+        }
+    };
+    let going_on = recordings.iter().enumerate().par_bridge().filter(|_| observer.check().is_ok());
+    let mut drafts: Vec<(usize, Draft)> = going_on.filter_map(until_draft).collect();
     observer.check()?;
+
+    if !drafts.is_empty() {
+        ensure!(
+            drafts.len() == total,
+            "Nothing is written, since the loudness of the whole needs every recording. Mend or leave out those that failed; see above."
+        );
+        drafts.sort_by_key(|(index, _)| *index);
+        let drafts: Vec<Draft> = drafts.into_iter().map(|(_, draft)| draft).collect();
+        let gain_db = options.delivery.gain_for(&drafts, observer)?;
+        drafts.into_par_iter().enumerate().for_each(|(index, draft)| {
+            end(index, options.finish(&draft, gain_db, observer).map(|()| draft.output))
+        });
+        observer.check()?;
+    }
     let failed = failed.into_inner();
     ensure!(failed == 0, "{failed} of {} failed; see above.", counted(total, "recording"));
     Ok(())
@@ -103,21 +135,35 @@ pub fn render_batch(
 
 /// A folder of mono files is one recording. In any other, each file is one. A folder that cannot be
 /// listed gives one without files, which fails in its turn.
-fn find(input: &Path, takes_several_channels: bool, observer: &Observer) -> Vec<BatchEntry> {
+fn find(
+    input: &Path,
+    takes_several_channels: bool,
+    joins_files: bool,
+    observer: &Observer,
+) -> Vec<BatchEntry> {
     let files = if input.is_dir() {
         observer.collect(|warnings| sound_files(input, warnings)).unwrap_or_default()
     } else {
         vec![input.to_owned()]
     };
     let mono = files.iter().filter(|file| is_mono(file)).count();
-    if files.is_empty() || (takes_several_channels && mono > 1 && 2 * mono > files.len()) {
+    if files.is_empty() || joins_files || (takes_several_channels && mono > 1 && 2 * mono > files.len()) {
         return vec![(files, input.to_owned())];
     }
     files.into_iter().map(|file| (vec![file.clone()], file)).collect()
 }
 
-fn output_name(input: &Path) -> PathBuf {
+/// Makes one entry of those that are the pieces of one take. It is named after the first.
+fn with_pieces_joined(entries: Vec<BatchEntry>) -> Vec<BatchEntry> {
+    let names: Vec<PathBuf> = entries.iter().map(|(_, name)| name.clone()).collect();
+    let join = |take: Vec<usize>| {
+        (take.iter().flat_map(|index| entries[*index].0.clone()).collect(), names[take[0]].clone())
+    };
+    split_takes(&names).into_iter().map(join).collect()
+}
+
+fn output_stem(input: &Path) -> PathBuf {
     let whole = input.canonicalize().unwrap_or_default();
     let name = if input.is_dir() { input.file_name().or(whole.file_name()) } else { input.file_stem() };
-    Path::new(name.unwrap_or("recording".as_ref())).with_added_extension("wav")
+    name.unwrap_or("recording".as_ref()).into()
 }

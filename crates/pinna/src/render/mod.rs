@@ -1,56 +1,28 @@
 //! Renders files, with the latency taken out.
 
 mod batch;
+mod options;
 
 use std::path::{Path, PathBuf};
 
-use pinna_formats::internal::audio::SoundDescription;
-
 pub use batch::{BatchStep, render_batch};
+pub(crate) use options::Performance;
+pub use options::RenderOptions;
 
 use crate::playback::Motion;
 use crate::recording::output::{check_output_name, output_roles};
 use crate::recording::{FittedRecording, Fitter, RecordingFiles};
-use crate::settings::GAIN;
-use crate::stream::{self, RenderJob};
-use crate::{Depth, Kind, Observer, Playback, Result, protect_inputs};
+use crate::words::named;
+use crate::{Kind, Observer, Result, protect_inputs, stream};
 
-/// How a recording becomes a WAV file. Start from the default, and set what should differ.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct RenderOptions {
-    /// The preset, the channels, the head and the settings.
-    pub playback: Playback,
-    /// How the samples are written.
-    pub depth: Depth,
-    /// Turns the output up or down, within the limits of [`GAIN`].
-    pub gain_db: f32,
-    /// Whether to go on until the filters have rung out. Otherwise the output is as long as the input.
-    pub tail: bool,
-}
-
-impl RenderOptions {
-    pub(crate) fn check_gain(&self) -> Result<()> {
-        ensure!(
-            GAIN.limits().contains(&self.gain_db.into()),
-            "The gain is {} dB. Use {}.",
-            self.gain_db,
-            GAIN.wanted()
-        );
-        Ok(())
-    }
-
-    /// Returns a job with these options' depth, gain and tail.
-    pub(crate) fn applied_to<'a>(&self, job: RenderJob<'a>) -> RenderJob<'a> {
-        RenderJob { tail: self.tail, depth: self.depth, gain_db: self.gain_db, ..job }
-    }
-}
-
-/// Plays one recording through a preset, and writes the result as a WAV file. `inputs` is a sound file,
+/// Plays one recording through a preset, and writes the result as a WAV or a FLAC file. `inputs` is a sound file,
 /// or the mono files of one recording, or their folder. The output appears only once it is complete.
 pub fn render(inputs: &[PathBuf], output: &Path, options: &RenderOptions, observer: &Observer) -> Result<()> {
     let observer = &observer.for_new_job();
-    Rendering::new(options, observer)?.render(&RecordingFiles::list(inputs, observer)?, output)
+    let rendering = Rendering::new(options, observer)?;
+    rendering.perform(&RecordingFiles::list(inputs, observer)?, output, |performance| {
+        options.write(performance, output, observer)
+    })
 }
 
 /// What all the recordings of one job share.
@@ -64,18 +36,24 @@ struct Rendering<'a> {
 impl<'a> Rendering<'a> {
     /// A preset or a track that cannot serve is refused here, before any recording is opened.
     fn new(options: &'a RenderOptions, observer: &'a Observer) -> Result<Self> {
-        options.check_gain()?;
+        options.check()?;
         let fitter = Fitter::new(&options.playback, observer);
         fitter.settled_preset()?;
         Ok(Self { options, observer, fitter, motion: Motion::read(&options.playback, observer)? })
     }
 
-    fn render(&self, files: &RecordingFiles, output: &Path) -> Result<()> {
+    /// Fits a recording, and has `write` play it.
+    fn perform<T>(
+        &self,
+        files: &RecordingFiles,
+        output: &Path,
+        write: impl FnOnce(Performance<'_>) -> Result<T>,
+    ) -> Result<T> {
         let Self { options, observer, motion, .. } = self;
         protect_inputs(output, files.paths.iter().cloned().chain(options.playback.files()))?;
-        let FittedRecording { recording, mut controls, named_preset: preset, choice } =
+        let FittedRecording { recording, mut controls, scene, named_preset: preset, choice } =
             self.fitter.fit(files)?;
-        let mut reader = recording.reader;
+        let reader = recording.reader;
         let rate = reader.rate();
         let frames = reader.frames();
         let product = preset.loaded.product();
@@ -83,30 +61,26 @@ impl<'a> Rendering<'a> {
         motion.warn_if_late(frames as f64 / rate.hertz(), observer);
         if let Some(file) = reader.shorter_file().filter(|_| !is_panner) {
             observer.warn(format_args!(
-                "{} ends before the other files do. Check that all belong to one take.",
+                "{} ends before the other files do. Check that all belong to one take. If they follow one another, add --join.",
                 file.display()
             ));
         }
-        let description =
-            SoundDescription { roles: output_roles(product, controls.convention), notes: reader.notes() };
-        check_output_name(output, &description.roles)?;
+        let roles = output_roles(product, controls.convention);
+        check_output_name(output, &roles, "convention")?;
 
         let pose = motion.watched(&preset, observer);
         let (mut renderer, _shared_filters) = preset.loaded.renderer(rate, controls.focus.is_some())?;
+        if let Some(scene) = scene {
+            renderer = scene.renderer(&preset.loaded, rate)?.unwrap_or(renderer);
+        }
         // Panner's rooms and shelves ring for longer than a matrix of filters would.
         if motion.is_still() && !is_panner {
             controls.pose = pose(0.0);
             renderer = stream::faster_when_still(renderer, &controls, rate, frames);
         }
-        let job = RenderJob { description, ..RenderJob::new(renderer, rate, frames, output) };
-        let read = |buffers: &mut [Vec<f32>]| Ok(reader.read(buffers)?);
-        options.applied_to(job).run(
-            read,
-            controls,
-            |seconds, controls| controls.pose = pose(seconds),
-            observer,
-        )?;
+        let written =
+            write(Performance { name: named(&files.paths), reader, renderer, controls, pose: &pose, roles })?;
         choice.inspect(|choice| observer.note(choice));
-        Ok(())
+        Ok(written)
     }
 }

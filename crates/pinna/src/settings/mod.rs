@@ -3,10 +3,12 @@
 //! A [`Setting`] gives the plugins a parameter, the command line a flag, the window a tooltip and the
 //! manual a row. It also knows what its value does to the [`Controls`].
 
+mod layouts;
 mod table;
 
 use std::ops::RangeInclusive;
 
+pub use layouts::{layout, layouts};
 pub use table::*;
 
 use crate::{Controls, Kind, Result};

@@ -2,8 +2,9 @@
 
 use pinna_engine::internal::Shoebox;
 
+use super::layouts::layout_names;
 use super::{ANY_NUMBER, Flag, FlagForm, Scale, Setting, Values, factor};
-use crate::{AmbisonicConvention, Angle, Controls, Kind, Layout, MAX_CHANNELS, Position, Room, XYZ_OCTAVES};
+use crate::{AmbisonicConvention, Angle, Controls, Kind, MAX_CHANNELS, Position, Room, XYZ_OCTAVES};
 
 /// Every setting, in the order of the manual and of the command's help.
 pub static ALL: &[&Setting] = &[
@@ -35,6 +36,8 @@ pub static ALL: &[&Setting] = &[
     &STEREO_ANGLE,
     &CHECK,
     &LAYOUT,
+    &MORE_LAYOUTS,
+    &FIRST_OBJECT,
     &HOST_NAMES,
     &AZIMUTH,
     &ELEVATION,
@@ -330,7 +333,8 @@ pub static CHECK: Setting = Setting {
     effect: |controls, _, value| controls.check = (value as usize).checked_sub(1),
 };
 
-/// Its keys other than `free` are those of [`layout`]. Adding one would move a parameter's range.
+/// Its keys other than `free` are those of [`layout`](super::layout). Adding one would move a parameter's range, so later layouts are
+/// in [`MORE_LAYOUTS`].
 pub static LAYOUT: Setting = Setting {
     id: "layout",
     name: "Layout",
@@ -338,10 +342,37 @@ pub static LAYOUT: Setting = Setting {
     products: PANNER,
     is_per_channel: false,
     values: Values::Choice {
-        keys: &["free", "stereo", "5.1", "7.1.4", "7.1.4-rear-first"],
-        titles: &["Free", "Stereo", "5.1", "7.1.4", "7.1.4, rears first"],
+        keys: &layout_names::<5>(0, "free", false),
+        titles: &layout_names::<5>(0, "Free", true),
     },
     flag: flag("layout", FlagForm::Compound),
+    effect: |_, _, _| (),
+};
+
+/// Its keys other than `none` are those of [`layout`](super::layout).
+pub static MORE_LAYOUTS: Setting = Setting {
+    id: "more_layouts",
+    name: "More layouts",
+    help: "Any but None takes the place of the Layout. The window shows both in one menu.",
+    products: PANNER,
+    is_per_channel: false,
+    values: Values::Choice {
+        keys: &layout_names::<8>(4, "none", false),
+        titles: &layout_names::<8>(4, "None", true),
+    },
+    flag: None,
+    effect: |_, _, _| (),
+};
+
+/// It acts on a tracker's objects, and not on the controls.
+pub static FIRST_OBJECT: Setting = Setting {
+    id: "first_object",
+    name: "First object",
+    help: "The input that ADM-OSC object 1 moves. After a bed of 7.1.2, that is 11.",
+    products: PANNER,
+    is_per_channel: false,
+    values: Values::Number(linear(1.0, MAX_CHANNELS as f64, 1.0, "", 0)),
+    flag: None,
     effect: |_, _, _| (),
 };
 
@@ -521,20 +552,6 @@ pub static TREBLE: Setting = Setting {
     flag: value_flag_or("treble", "that of the room, or 50"),
     effect: |controls, _, value| change_room(controls, |room| room.treble = value / 100.0),
 };
-
-/// The layouts, by the keys that `--layout` and [`LAYOUT`] have.
-const LAYOUTS: [(&str, Layout); 5] = [
-    ("stereo", Layout::Stereo),
-    ("5.1", Layout::Surround51),
-    ("7.1", Layout::Surround71),
-    ("7.1.4", Layout::Surround714),
-    ("7.1.4-rear-first", Layout::Surround714RearFirst),
-];
-
-/// The layout with this key, in any case.
-pub fn layout(key: &str) -> Option<Layout> {
-    LAYOUTS.iter().find(|(known, _)| known.eq_ignore_ascii_case(key)).map(|(_, layout)| *layout)
-}
 
 /// In the order of [`CONVENTION`]'s keys.
 const CONVENTIONS: [AmbisonicConvention; 3] =

@@ -1,30 +1,40 @@
 //! Runs sound through a renderer and into a file, in constant memory.
 
+mod blocks;
 mod pipeline;
 
 use std::path::{Path, PathBuf};
 
 use crate::Result;
-use pinna_engine::internal::{Kernel, bulk_renderer};
+use pinna_engine::internal::{Kernel, bulk_renderer, locate};
 use pinna_engine::{Controls, HOP, Renderer, SampleRate};
 use pinna_formats::Depth;
-use pinna_formats::internal::audio::{AudioReader, AudioWriter, SoundDescription};
+use pinna_formats::internal::audio::{AudioReader, AudioWriter, Joining, SoundDescription};
+
+pub use blocks::BlockReader;
 
 use crate::Observer;
-use crate::words::counted;
+use crate::words::{counted, named};
 
 /// Frames in a block: enough to make few system calls, and that reading seldom pushes the filters out of the cache.
-const BLOCK: usize = 64 * HOP;
+pub const BLOCK: usize = 64 * HOP;
 
 /// Finding a still renderer's filters pays only if the file is this many times as long as the impulses that it takes.
 const LEAST_LENGTH_OVER_IMPULSES: u64 = 8;
 
 /// Opens one or more files as a recording, and passes its warnings on.
-pub fn open(files: &[PathBuf], observer: &Observer) -> Result<AudioReader> {
+pub fn open(files: &[PathBuf], joining: Joining, observer: &Observer) -> Result<AudioReader> {
     let Some((first, others)) = files.split_first() else {
         bail!("No sound file is named. Give at least one.")
     };
-    let reader = AudioReader::join(first, others)?;
+    let reader = AudioReader::join(first, others, joining)?;
+    if joining == Joining::ByTime && reader.pieces() > 1 {
+        observer.note(format_args!(
+            "{} are one take in {} pieces, as their time stamps say.",
+            named(files),
+            reader.pieces()
+        ));
+    }
     reader.warnings().for_each(|warning| observer.warn(warning));
     Ok(reader)
 }
@@ -79,12 +89,17 @@ struct RenderBlock {
 pub struct RenderJob<'a> {
     pub renderer: Renderer,
     pub rate: SampleRate,
-    /// The length of the input.
+    /// The input's frame with which reading starts, and that with which the output does. Between them the filters fill.
+    pub first_read: u64,
+    pub first_kept: u64,
+    /// The input's frame before which the output ends.
     pub frames: u64,
     /// Whether to go on until the filters have rung out.
     pub tail: bool,
     pub gain_db: f32,
     pub output: &'a Path,
+    /// If there is one, the sound goes to this file in the output's place, to be finished later.
+    pub draft: Option<&'a Path>,
     pub depth: Depth,
     pub description: SoundDescription,
 }
@@ -94,7 +109,10 @@ impl<'a> RenderJob<'a> {
         Self {
             renderer,
             rate,
+            first_read: 0,
+            first_kept: 0,
             frames,
+            draft: None,
             tail: false,
             gain_db: 0.0,
             output,
@@ -113,17 +131,24 @@ impl<'a> RenderJob<'a> {
         observer: &Observer,
     ) -> Result<()> {
         let renderer = &mut self.renderer;
-        let first = renderer.latency_with(&controls) as u64;
-        let end = self.frames + if self.tail { renderer.tail_with(&controls) as u64 } else { first };
+        locate(renderer, self.first_read as i64);
+        let latency = renderer.latency_with(&controls) as u64;
+        let first = self.first_kept - self.first_read + latency;
+        let end = self.frames - self.first_read
+            + if self.tail { renderer.tail_with(&controls) as u64 } else { latency };
         // Controls are read ahead by as much as the sound trails them.
-        let lead = renderer.control_lag_with(&controls) as f64 - first as f64;
-        let mut writer = AudioWriter::create_as(
-            self.output,
-            self.rate,
-            renderer.outputs(),
-            self.depth,
-            &self.description,
-        )?;
+        let lead = self.first_read as f64 + renderer.control_lag_with(&controls) as f64 - latency as f64;
+
+        let mut writer = match self.draft {
+            Some(draft) => AudioWriter::create(draft, self.rate, renderer.outputs())?,
+            None => AudioWriter::create_as(
+                self.output,
+                self.rate,
+                renderer.outputs(),
+                self.depth,
+                &self.description,
+            )?,
+        };
         let [inputs, outputs] =
             [renderer.inputs(), renderer.outputs()].map(|count| vec![vec![0.0; BLOCK]; count]);
         let activity = observer.begin(format_args!("Rendering {}", self.output.display()));
@@ -157,22 +182,26 @@ impl<'a> RenderJob<'a> {
             render,
             write,
         )?;
-        let overs = writer.overs();
-        writer.finish()?;
         drop(activity);
-        if let Some((count, peak)) = overs {
-            let name = self.output.display();
-            let safe = (self.gain_db - peak).floor();
-            observer.warn(match self.depth {
-                Depth::Float => format!(
-                    "{name} peaks at +{peak:.1} dBFS. The file keeps that unclipped, but turn it down before playing it."
-                ),
-                _ => format!(
-                    "{name} is clipped in {}, by up to {peak:.1} dB. Render it with --gain={safe} or with --bits 32.",
-                    counted(count as usize, "sample")
-                ),
-            });
+        if self.draft.is_some() {
+            return Ok(writer.finish()?);
         }
-        Ok(())
+        finish(writer, self.output, self.gain_db, observer)
     }
+}
+
+/// Gives a file its name, and warns if it is too loud. `gain_db` is what the user has set.
+pub fn finish(writer: AudioWriter, output: &Path, gain_db: f32, observer: &Observer) -> Result<()> {
+    let (overs, is_clipping) = (writer.overs(), writer.is_clipping());
+    writer.finish()?;
+    if let Some((count, peak)) = overs {
+        let name = output.display();
+        let safe = (gain_db - peak).floor();
+        observer.warn(if is_clipping {
+format!("{name} is clipped in {}, by up to {peak:.1} dB. Render it with --gain={safe}, with --ceiling=-1, or as WAV with --bits 32.", counted(count as usize, "sample"))
+} else {
+format!("{name} peaks at +{peak:.1} dBFS. The file keeps that unclipped, but turn it down before playing it.")
+});
+    }
+    Ok(())
 }

@@ -1,6 +1,5 @@
 //! Brings a recording from the disk to an audio callback, at any place and any rate, in bounded memory.
 
-mod blocks;
 mod cache;
 mod playhead;
 
@@ -14,9 +13,9 @@ use std::time::Duration;
 pub use playhead::Playhead;
 
 use crate::error::contained;
+use crate::stream::BlockReader;
 use crate::words::named;
-use crate::{Error, MAX_CHANNELS, Recording, Result, SampleRate, lock};
-use blocks::BlockReader;
+use crate::{Error, MAX_SCENE_CHANNELS, Recording, Result, SampleRate, lock};
 use cache::BlockCache;
 
 /// The audio thread wakes no other, so the reading thread looks for work this often.
@@ -56,8 +55,8 @@ impl RecordingStream {
     pub fn start(recording: Recording, rate: SampleRate) -> Result<Self> {
         let channels = recording.channels();
         ensure!(
-            channels <= MAX_CHANNELS,
-            "{} has {channels} channels. Pick at most {MAX_CHANNELS} with --channels.",
+            channels <= MAX_SCENE_CHANNELS,
+            "{} has {channels} channels. Pick at most {MAX_SCENE_CHANNELS} with --channels.",
             named(recording.files())
         );
         let mut reader = BlockReader::new(recording.reader, rate);
@@ -97,6 +96,11 @@ impl RecordingStream {
     /// The rate at which it plays.
     pub fn rate(&self) -> SampleRate {
         self.rate
+    }
+
+    /// The frame that it expects to be asked for next. It may lie outside the recording.
+    pub fn position(&self) -> i64 {
+        self.expected.load(Relaxed)
     }
 
     /// The frames that were silent because the disk was late.

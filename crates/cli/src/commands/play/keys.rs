@@ -76,10 +76,7 @@ impl Drop for KeyReader {
 }
 
 fn show_status(session: &Session) {
-    let clock = |frames: u64| {
-        let seconds = frames / u64::from(session.stream.rate().get());
-        format!("{}:{:02}", seconds / 60, seconds % 60)
-    };
+    let clock = |frames: u64| pinna::clock_text(frames as f64 / session.stream.rate().hertz());
     let pose = session.pose();
     let [yaw, pitch] = [pose.yaw, pose.pitch].map(|angle| angle.wrapped().degrees().round() + 0.0);
     let tracker = match session.tracker.status() {

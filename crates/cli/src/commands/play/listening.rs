@@ -82,6 +82,7 @@ impl SessionSound {
         } else {
             tracker.feed().place_sources(&mut self.controls);
         }
+        self.player.locate(playhead.frame() as i64);
         stream.play(playhead, &mut self.inputs);
         self.player.process(&self.controls, &self.inputs, &mut self.outputs);
     }

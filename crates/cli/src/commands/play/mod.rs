@@ -11,11 +11,13 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use pinna::settings::GAIN;
 use pinna::tracking::{Settings, Status, Track, Tracker};
-use pinna::{FittedPreset, FittedRecording, LoadedPreset, Playback, Player, Playhead, Pose, RecordingStream};
+use pinna::{
+    FittedPreset, FittedRecording, LoadedPreset, Playback, PlayerRemote, Playhead, Pose, RecordingStream,
+};
 
 use super::track::SenderFlags;
-use crate::flags::values::{self, ChannelList};
-use crate::flags::{self, PlayingFlags};
+use crate::flags::files::RecordingFlags;
+use crate::flags::{PlayingFlags, values};
 use crate::sound::{self, SoundDevice};
 use crate::terminal::{self, OBSERVER, tell};
 use keys::{KeyReader, KeyWish};
@@ -33,14 +35,13 @@ pub struct Args {
     /// A preset file, or the name of a factory preset or a built-in array [default: the one that fits the file]
     #[arg(long)]
     preset: Option<PathBuf>,
-    /// Pick and reorder the input's channels, such as 3-26 or 2,1
-    #[arg(long, value_name = "LIST", value_parser = values::channels)]
-    channels: Option<ChannelList>,
+    #[command(flatten)]
+    recording: RecordingFlags,
     /// Turn the output up or down
     #[arg(long, value_name = "DB", default_value = "0", value_parser = |text: &str| GAIN.parse(text), allow_hyphen_values = true)]
     gain: f64,
     /// Begin so far into the recording
-    #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = values::number)]
+    #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = values::seconds)]
     start: f64,
     /// Go round until stopped
     #[arg(long = "loop")]
@@ -58,13 +59,13 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut playback = flags::playback(args.preset.as_ref(), args.channels.as_ref());
+    let mut playback = args.recording.playback(args.preset.as_ref());
     args.playing.add_to(&mut playback)?;
     let track = playback.track.as_deref().map_or(Ok(Track::still(Pose::default())), Track::read)?;
     track.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
     let fitted = FittedRecording::open(&args.inputs, &playback, &OBSERVER)?;
     let preset = with_default_ears(fitted.preset(), &playback)?;
-    let FittedRecording { recording, mut controls, .. } = fitted;
+    let FittedRecording { recording, mut controls, scene, .. } = fitted;
     let seconds = recording.frames() as f64 / recording.rate().hertz();
     ensure!(
         (0.0..seconds).contains(&args.start),
@@ -76,7 +77,9 @@ pub fn run(args: &Args) -> Result<()> {
     let outputs = preset.product().outputs();
     let mut device = sound::open(args.device.as_deref(), outputs, recording.rate())?;
     let rate = device.rate()?;
-    let mut player = Player::new(&preset, rate)?;
+    let remote = PlayerRemote::default();
+    remote.set_scene(&preset, scene)?;
+    let mut player = remote.start(&preset, rate)?;
     player.set_gain_db(args.gain as f32);
     controls.is_live = true;
     let last_frames = player.tail(&controls) + rate.samples(DRAINING);

@@ -9,7 +9,7 @@ const BLOCKS_IN_A_SECOND: usize = 12;
 /// The resampler draws on so many samples to each side, at the lower of the two rates.
 const REACH: usize = 33;
 
-pub(super) struct BlockReader {
+pub struct BlockReader {
     reader: AudioReader,
     /// The length of a block at the new rate, and at the recording's own. Both last equally long.
     pub block_frames: usize,
