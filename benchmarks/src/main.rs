@@ -4,6 +4,9 @@ mod contender;
 mod engine;
 #[path = "../../tests/support/long_room.rs"]
 mod long_room;
+#[path = "../../tests/support/master.rs"]
+mod master;
+mod masters;
 mod race;
 mod render;
 mod rooms;
@@ -21,7 +24,8 @@ use anyhow::{Context, Result, ensure};
 type Case = fn() -> Result<()>;
 
 /// These may use every core.
-const FREE: &[(&str, Case)] = &[("design", waiting::design), ("tracking", tracking::run)];
+const FREE: &[(&str, Case)] =
+    &[("design", waiting::design), ("tracking", tracking::run), ("master", masters::run)];
 /// These get one core, for themselves and for any threads and programs that they start.
 const PINNED: &[(&str, Case)] = &[
     ("head", engine::head),

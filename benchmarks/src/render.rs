@@ -47,13 +47,13 @@ pub fn run() -> Result<()> {
     // The machine's speed drifts, so the two take turns, and the round with the median ratio counts.
     let mut rounds = Vec::new();
     for _ in 0..ROUNDS {
-        let (short, memory) = pinna(folder, "short.wav")?;
+        let (short, memory) = render(folder, "short.wav")?;
         rounds.push((timed(1, || afir(folder, partition))?, short, memory));
     }
     rounds.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
     let (peer, short, memory) = rounds[ROUNDS / 2];
     check_same(folder, head.basis().delay())?;
-    let (long, long_memory) = pinna(folder, "long.wav")?;
+    let (long, long_memory) = render(folder, "long.wav")?;
     let reading = timed(5, || {
         let mut file = std::fs::File::open(folder.join("short.wav"))?;
         let mut block = vec![0; 1 << 17];
@@ -70,14 +70,14 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
-fn write(path: &Path, depth: Depth, channels: &[Vec<f32>], repeats: usize) -> Result<()> {
+pub fn write(path: &Path, depth: Depth, channels: &[Vec<f32>], repeats: usize) -> Result<()> {
     let mut writer = AudioWriter::create_as(path, RATE, channels.len(), depth, &Default::default())?;
     (0..repeats).try_for_each(|_| writer.write(channels, 0..channels[0].len()))?;
     Ok(writer.finish()?)
 }
 
 /// Seconds, and the peak of memory in megabytes.
-fn pinna(folder: &Path, input: &str) -> Result<(f64, f64)> {
+pub fn render(folder: &Path, input: &str) -> Result<(f64, f64)> {
     let mut command = Command::new("time");
     let mut said = String::new();
     command

@@ -6,8 +6,8 @@ use pinna_formats::internal::audio::{AudioReader, Role};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| run(bytes));
 
 fn run(bytes: &[u8]) {
-    // Compressed sound is symphonia's work, and libFuzzer would abort on a panic that Pinna catches.
-    if [&b"fLaC"[..], b"ID3", b"OggS", b"\xff"].iter().any(|start| bytes.starts_with(start)) {
+    // Compressed sound is the work of symphonia and ffmpeg, and libFuzzer would abort on a panic that Pinna catches.
+    if [&b"fLaC"[..], b"ID3", b"OggS", b"\xff", b"wvpk"].iter().any(|start| bytes.starts_with(start)) {
         return;
     }
     let file = tempfile::NamedTempFile::new().unwrap();

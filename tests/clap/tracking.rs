@@ -55,6 +55,16 @@ fn three_bundles_in_one_process_follow_one_tracker_and_the_last_frees_the_port()
 }
 
 #[test]
+fn objects_start_at_the_first_object_and_leave_the_bed_alone() {
+    let port = free_port();
+    let mut host = Host::started("Pinna Panner");
+    switch_on(&mut host, port);
+    let poke = || send(port, "/adm/obj/2/aed", &[-90.0, 45.0, 1.0]);
+    let by_hand = [("Azimuth 12", -90.0), ("Elevation 12", 45.0)];
+    comes_to_sound_like(&mut host, "Pinna Panner", &[("First object", 11.0)], &by_hand, poke);
+}
+
+#[test]
 fn tracking_is_saved_with_the_project_and_the_parameter_recentres() {
     let port = free_port();
     let mut first = Host::started("Pinna Head");

@@ -4,6 +4,8 @@ mod desk;
 mod ears;
 #[path = "../support/home.rs"]
 mod home;
+#[path = "../support/master.rs"]
+mod master;
 #[allow(dead_code, reason = "shared with other tests")]
 #[path = "../support/osc.rs"]
 mod osc;

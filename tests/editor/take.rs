@@ -87,3 +87,30 @@ fn a_layout_has_one_distance_and_the_tracker_stays_in_sight_below_a_custom_room(
     assert_eq!(["distance_1", "distance_6", "distance_7"].map(|id| desk.value(id)), [2.5, 2.5, 1.0]);
     assert!(desk.control("Listen").rect().bottom() < desk.harness.ctx.content_rect().bottom() - 60.0);
 }
+
+#[test]
+fn a_master_shows_its_objects_and_its_programmes() {
+    let mut desk = Desk::<PannerParams>::new();
+    let path = recording(&desk, "film.wav", 128, 0.1);
+    crate::master::add_metadata(path.as_ref(), 128, 2, 0.0).unwrap();
+    desk.enter("Take", &path);
+    desk.wait_for("The take's metadata places its sources");
+    desk.wait_for("128 channels");
+    desk.click("Source");
+    desk.click("Channel 2, Bird 2");
+    desk.wait_for("Now at azimuth 13");
+    desk.control("Object 128");
+    desk.click("Programme");
+    desk.click("First object");
+    desk.wait_until(|desk| !desk.shows("Object 128") && desk.shows("Now at azimuth 0"));
+}
+
+#[test]
+fn one_menu_sets_both_parameters_of_the_layout() {
+    let mut desk = Desk::<PannerParams>::new();
+    for (layout, is_first, is_further) in [("5.1.4", false, true), ("5.1", true, false)] {
+        desk.click("Layout");
+        desk.click(layout);
+        assert_eq!([desk.value("layout") > 0.0, desk.value("more_layouts") > 0.0], [is_first, is_further]);
+    }
+}

@@ -7,6 +7,8 @@ mod bundles;
 mod command;
 mod host;
 mod manners;
+#[path = "../support/master.rs"]
+mod master;
 mod names;
 #[path = "../support/osc.rs"]
 mod osc;

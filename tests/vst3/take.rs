@@ -108,3 +108,31 @@ fn solo_and_mute_choose_among_a_takes_sources() {
         assert!(error_db(&host.play(&noise(2, 1500), settings), &third) < -100.0, "{settings:?}");
     }
 }
+
+#[test]
+fn a_master_sounds_as_the_command_renders_it_from_any_place_and_in_any_programme() {
+    const LATER: usize = 30_000;
+    let pinna = Pinna::new();
+    pinna::write_sound(&pinna.input(), pinna::SampleRate::DEFAULT, &noise(70, 48_000)).unwrap();
+    crate::master::add_metadata(&pinna.input(), 70, 1, 0.0).unwrap();
+    for programme in [1, 2] {
+        pinna.run(&["render", "in.wav", "-o", "out.wav", "--yaw=20", &format!("--programme={programme}")]);
+        let wanted = read_wav(&pinna.input().with_file_name("out.wav"));
+        let mut field = pinna.take_field(0.0);
+        field["recording"]["programme"] = json!(programme);
+        let mut host = Host::bitwig::<PannerParams>();
+        host.restore_field("take", &field);
+        assert_eq!(saved_take(&host)["recording"]["programme"], programme);
+        host.is_offline = true;
+        let error = error_db(&host.play(&noise(2, wanted[0].len()), &[("Yaw", 20.0)]), &wanted);
+        assert!(error < -100.0, "{error} dB in programme {programme}");
+
+        // After a jump the filters fill again, and the objects' steps fall on other samples.
+        host.time = Some((LATER as i64, true));
+        let part = |audio: &Audio, from: usize| -> Audio {
+            audio.iter().map(|ear| ear[from + 4000..from + 8000].to_vec()).collect()
+        };
+        let error = error_db(&part(&host.play(&noise(2, 9000), &[]), 0), &part(&wanted, LATER));
+        assert!(error < -40.0, "{error} dB after a jump in programme {programme}");
+    }
+}

@@ -26,10 +26,11 @@ pub fn keep(name: &str, size: GuiSize, picture: &[u8]) {
 #[test]
 fn each_window_opens_draws_resizes_closes_and_opens_again_while_the_sound_goes_on() {
     let screen = Screen::take();
-    for (name, settings) in [
-        ("Head", &[("Yaw", 25.0), ("Focus On", 1.0)][..]),
-        ("Transaural", &[("Yaw", -15.0), ("X", -0.1), ("Y", 0.2)]),
+    for (picture_name, name, settings) in [
+        ("head", "Head", &[("Yaw", 25.0), ("Focus On", 1.0)][..]),
+        ("transaural", "Transaural", &[("Yaw", -15.0), ("X", -0.1), ("Y", 0.2)]),
         (
+            "panner",
             "Panner",
             &[
                 ("Yaw", 20.0),
@@ -42,10 +43,17 @@ fn each_window_opens_draws_resizes_closes_and_opens_again_while_the_sound_goes_o
                 ("Elevation 14", 40.0),
             ],
         ),
+        ("master", "Panner", &[("Yaw", 20.0)]),
     ] {
         let mut host = Host::started(&format!("Pinna {name}"));
         let port = free_port();
         host.restore_field("tracking", &listening(port));
+        let folder = Pinna::new();
+        if picture_name == "master" {
+            pinna::write_sound(&folder.input(), pinna::SampleRate::DEFAULT, &noise(24, 48_000)).unwrap();
+            crate::master::add_metadata(&folder.input(), 24, 1, 0.0).unwrap();
+            host.restore_field("take", &folder.take_field(0.0));
+        }
         let gain = |channel: usize| 0.5 + 0.4 * (1.7 * channel as f32).sin();
         let audio: Audio = (noise(host.ports(true).iter().sum(), 1200).iter().enumerate())
             .map(|(n, samples)| samples.iter().map(|sample| gain(n) * sample).collect())
@@ -86,7 +94,7 @@ fn each_window_opens_draws_resizes_closes_and_opens_again_while_the_sound_goes_o
                 }
                 assert!(start.elapsed() < Duration::from_secs(60), "{name} draws nothing");
             };
-            keep(&format!("{}{}", name.to_lowercase(), ["", "-small"][round]), size, &picture);
+            keep(&format!("{picture_name}{}", ["", "-small"][round]), size, &picture);
             gui.destroy(&host.plugin());
         }
     }

@@ -10,6 +10,8 @@ mod command;
 mod desk;
 mod drawing;
 mod handling;
+#[path = "../support/master.rs"]
+mod master;
 #[path = "../support/osc.rs"]
 mod osc;
 #[cfg(target_os = "linux")]

@@ -8,7 +8,8 @@ use anyhow::{Result, ensure};
 use crate::shell::{cargo, run, succeeds, target};
 use crate::tools;
 
-const TARGETS: [&str; 7] = ["audio", "datagrams", "equalisers", "presets", "recipes", "state", "tables"];
+const TARGETS: [&str; 8] =
+    ["audio", "datagrams", "equalisers", "masters", "presets", "recipes", "state", "tables"];
 
 pub fn run_targets(chosen: &[&str]) -> Result<()> {
     ensure!(chosen.iter().all(|name| TARGETS.contains(name)), "The targets are: {}", TARGETS.join(", "));

@@ -36,6 +36,7 @@ pub fn all() -> Result<()> {
     }
     tools::debian_packages(&[tools::TEST_PACKAGES, tools::LIVE_PACKAGES].concat())?;
     let python = tools::Python::set_up()?;
+    tools::Python::set_up_reference_renderer()?;
     rust_tests()?;
     let pytest = |folder: &str, host: &str| {
         let arguments = [format!("tests/python/{folder}"), format!("--host={host}")];

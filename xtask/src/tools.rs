@@ -72,6 +72,8 @@ pub const TEST_PACKAGES: &[&str] = &[
     "libxkbcommon-x11-0",
     "xvfb",
     "xauth",
+    "ffmpeg",
+    "wavpack",
     "liblo-tools",
     "libmysofa-utils",
     "librsvg2-bin",
@@ -92,11 +94,18 @@ pub struct Python(PathBuf);
 
 impl Python {
     pub fn set_up() -> Result<Self> {
-        const REQUIREMENTS: &str = "tests/python/requirements.txt";
+        Self::with("python", "tests/python/requirements.txt")
+    }
 
-        let folder = target().join("python");
+    /// EBU's reference renderer for ADM. It needs an older NumPy than the tests do, so it has an environment of its own.
+    pub fn set_up_reference_renderer() -> Result<Self> {
+        Self::with("python-ear", "tests/python/ear/requirements.txt")
+    }
+
+    fn with(name: &str, requirements: &str) -> Result<Self> {
+        let folder = target().join(name);
         let python = Self(folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }));
-        let wanted = fs::read(REQUIREMENTS)?;
+        let wanted = fs::read(requirements)?;
         let installed = folder.join("installed.txt");
         if !(python.0.exists() && fs::read(&installed).is_ok_and(|found| found == wanted)) {
             let system = if cfg!(windows) { "python" } else { "python3" };
@@ -104,7 +113,7 @@ impl Python {
                 debian_packages(&["python3", "python3-venv"])?;
             }
             run(Command::new(system).args(["-m", "venv", "--clear"]).arg(&folder))?;
-            run(python.module("pip").args(["install", "--quiet", "--requirement", REQUIREMENTS]))?;
+            run(python.module("pip").args(["install", "--quiet", "--requirement", requirements]))?;
             fs::write(installed, wanted)?;
         }
         Ok(python)

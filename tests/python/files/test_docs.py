@@ -26,7 +26,7 @@ SOUNDS = {
 }
 
 
-def furnish(folder):
+def furnish(folder, blocks):
     for name, channels in SOUNDS.items():
         (folder / name).parent.mkdir(exist_ok=True)
         soundfile.write(folder / name, noise(channels).T / 4, 48000, "PCM_24")
@@ -35,6 +35,9 @@ def furnish(folder):
     four = np.concatenate([responses(GRID), responses(GRID + np.array([90, 0]))], 1)
     with_netcdf(folder / "array.sofa", {**head(), "Data.IR": four}, convention="GeneralFIR")
     (folder / "turn.csv").write_text("time,yaw\n0,0\n1,90\n")
+    picture = ["ffmpeg", "-v", "error", "-f", "lavfi", "-i", "color=size=32x16:duration=0.1", "picture.mp4"]
+    if any("picture.mp4" in text for _, text in blocks):
+        subprocess.run(picture, cwd=folder, check=True)
     (folder / ".vst3").symlink_to(TARGET / "bundled")
 
 
@@ -42,7 +45,7 @@ def furnish(folder):
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
 def test_every_example_runs(page, tmp_path):
-    furnish(tmp_path)
+    furnish(tmp_path, BLOCK.findall(page.read_text()))
     path = f"{TARGET / 'release'}{os.pathsep}{os.environ['PATH']}"
     unused = set()
     for language, text in BLOCK.findall(page.read_text()):
