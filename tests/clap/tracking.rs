@@ -61,7 +61,8 @@ fn objects_start_at_the_first_object_and_leave_the_bed_alone() {
     switch_on(&mut host, port);
     let poke = || send(port, "/adm/obj/2/aed", &[-90.0, 45.0, 1.0]);
     let by_hand = [("Azimuth 12", -90.0), ("Elevation 12", 45.0)];
-    comes_to_sound_like(&mut host, "Pinna Panner", &[("First object", 11.0)], &by_hand, poke);
+    // CLAP counts the steps from 0.
+    comes_to_sound_like(&mut host, "Pinna Panner", &[("First object", 10.0)], &by_hand, poke);
 }
 
 #[test]

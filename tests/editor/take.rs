@@ -101,7 +101,7 @@ fn a_master_shows_its_objects_and_its_programmes() {
     desk.wait_for("Now at azimuth 13");
     desk.control("Object 128");
     desk.click("Programme");
-    desk.click("First object");
+    desk.click("2: First object");
     desk.wait_until(|desk| !desk.shows("Object 128") && desk.shows("Now at azimuth 0"));
 }
 

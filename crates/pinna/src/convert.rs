@@ -74,7 +74,15 @@ pub fn convert(
     let renderer = ambisonic_converter(order, options.convention, recording.rate());
     let pose = |seconds: f64| motion.at(seconds);
     options.render.write(
-        Performance { name, reader: recording.reader, renderer, controls, pose: &pose, roles },
+        Performance {
+            name,
+            reader: recording.reader,
+            renderer,
+            second_renderer: None,
+            controls,
+            pose: &pose,
+            roles,
+        },
         output,
         observer,
     )

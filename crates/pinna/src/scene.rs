@@ -93,6 +93,26 @@ impl Scene {
 
     /// Its renderer, if the preset is a Panner's.
     pub(crate) fn renderer(&self, preset: &LoadedPreset, rate: SampleRate) -> Result<Option<Renderer>> {
+        self.renderer_of(0..self.parts.objects.len(), preset, rate)
+    }
+
+    /// For a file: a renderer, and for a large scene another that plays the later objects on a core of its own.
+    pub(crate) fn renderers(&self, preset: &LoadedPreset, rate: SampleRate) -> Result<[Option<Renderer>; 2]> {
+        let Some(middle) = self.parts.objects_for_one_panner() else {
+            return Ok([self.renderer(preset, rate)?, None]);
+        };
+        Ok([
+            self.renderer_of(0..middle, preset, rate)?,
+            self.renderer_of(middle..self.parts.objects.len(), preset, rate)?,
+        ])
+    }
+
+    fn renderer_of(
+        &self,
+        objects: std::ops::Range<usize>,
+        preset: &LoadedPreset,
+        rate: SampleRate,
+    ) -> Result<Option<Renderer>> {
         let Product::Panner(panner) = preset.product() else { return Ok(None) };
         // Whoever opened the recording has been told of any trouble with these.
         let decoders = self.decoders(preset, &Observer::default())?;
@@ -101,7 +121,7 @@ impl Scene {
             .filter_map(|decoder| if let Product::Head(head) = decoder.product() { Some(head) } else { None })
             .collect();
         contained("Preparing the scene", || {
-            Ok(Some(scene_renderer(self.parts.clone(), panner, &heads, rate)))
+            Ok(Some(scene_renderer(self.parts.clone(), objects, panner, &heads, rate)))
         })
     }
 }

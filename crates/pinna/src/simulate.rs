@@ -70,6 +70,7 @@ pub fn simulate(
     };
     let pose = |seconds: f64| motion.at(seconds);
     let performance = Performance {
+        second_renderer: None,
         name: named(&files),
         reader,
         renderer,

@@ -22,7 +22,7 @@ fn bad_input_gets_one_clear_error_and_changes_no_file() {
         ("render typo.toml -o old", &["typo.toml", "not a WAV"]),
         ("render take.wav -o old --channels 2-25", &["take.wav", "no channel 25"]),
         ("render take.wav take.wav -o old", &["48 channels together", "a folder"]),
-        ("render take.wav -o out.flac", &["out.flac", "only WAV"]),
+        ("render take.wav -o out.mp3", &["out.mp3", "FLAC"]),
         ("import take.wav --inputs 7 -o old", &["take.wav", "not a matrix of 7 inputs"]),
         ("import take.wav mono.wav --inputs 5 -o old", &["mono.wav", "all alike"]),
         ("import take.wav take.wav --yaws=-90,270 --inputs 5 -o old", &["has the yaw of"]),

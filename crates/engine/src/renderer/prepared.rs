@@ -1,5 +1,6 @@
 //! Puts each product's stages together, and prepares their filters for a sample rate.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Renderer;
@@ -86,9 +87,10 @@ pub(super) fn assemble(kernel: Kernel, product: &Product, rate: SampleRate, may_
     with_headphones(chain, product.headphones(), rate, kernel)
 }
 
-/// Plays a scene through a Panner's filters. Each of its orders of Ambisonics needs a decoder.
+/// Plays some of a scene's objects through a Panner's filters. Each of its orders of Ambisonics needs a decoder.
 pub fn scene_renderer(
     scene: Arc<SceneParts>,
+    objects: Range<usize>,
     panner: &PannerFilters,
     decoders: &[&HeadFilters],
     rate: SampleRate,
@@ -99,7 +101,7 @@ pub fn scene_renderer(
         _ => None,
     };
     let decoders = decoders.iter().filter_map(decoder).collect();
-    let stage = SceneStage::new(scene, panner_chain(panner, rate, kernel), decoders, rate, kernel);
+    let stage = SceneStage::new(scene, objects, panner_chain(panner, rate, kernel), decoders, rate, kernel);
     Renderer::of_chain(with_headphones(Chain::new(stage), panner.headphones.as_ref(), rate, kernel), kernel)
 }
 

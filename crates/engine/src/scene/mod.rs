@@ -118,6 +118,13 @@ impl SceneParts {
         self.objects.iter().map(|object| object.channel + 1).max().unwrap_or(0)
     }
 
+    /// How many of the first objects fill one Panner, if some sources are then left over. Those and the others can
+    /// play on a core each.
+    pub fn objects_for_one_panner(&self) -> Option<usize> {
+        let mut sources = (0..self.objects.len()).filter(|index| self.objects[*index].trajectory().is_some());
+        sources.nth(crate::MAX_CHANNELS)
+    }
+
     /// The orders of its Ambisonics. Each needs its own decoder.
     pub fn orders(&self) -> BTreeSet<AmbisonicOrder> {
         let order = |object: &SceneObject| match object.role {

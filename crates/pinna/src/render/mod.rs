@@ -70,16 +70,23 @@ impl<'a> Rendering<'a> {
 
         let pose = motion.watched(&preset, observer);
         let (mut renderer, _shared_filters) = preset.loaded.renderer(rate, controls.focus.is_some())?;
-        if let Some(scene) = scene {
-            renderer = scene.renderer(&preset.loaded, rate)?.unwrap_or(renderer);
-        }
+        let [of_scene, second_renderer] =
+            scene.map_or(Ok([None, None]), |scene| scene.renderers(&preset.loaded, rate))?;
+        renderer = of_scene.unwrap_or(renderer);
         // Panner's rooms and shelves ring for longer than a matrix of filters would.
         if motion.is_still() && !is_panner {
             controls.pose = pose(0.0);
             renderer = stream::faster_when_still(renderer, &controls, rate, frames);
         }
-        let written =
-            write(Performance { name: named(&files.paths), reader, renderer, controls, pose: &pose, roles })?;
+        let written = write(Performance {
+            name: named(&files.paths),
+            reader,
+            renderer,
+            second_renderer,
+            controls,
+            pose: &pose,
+            roles,
+        })?;
         choice.inspect(|choice| observer.note(choice));
         Ok(written)
     }

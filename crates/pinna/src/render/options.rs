@@ -39,6 +39,8 @@ pub(crate) struct Performance<'a> {
     pub name: String,
     pub reader: AudioReader,
     pub renderer: Renderer,
+    /// As [`RenderJob::second_renderer`].
+    pub second_renderer: Option<Renderer>,
     pub controls: Controls,
     /// The listener's pose at each time.
     pub pose: &'a dyn Fn(f64) -> Pose,
@@ -82,7 +84,7 @@ impl RenderOptions {
         output: &Path,
         observer: &Observer,
     ) -> Result<Option<Draft>> {
-        let Performance { name, mut reader, renderer, controls, pose, roles } = performance;
+        let Performance { name, mut reader, renderer, second_renderer, controls, pose, roles } = performance;
         let (rate, channels) = (reader.rate(), renderer.outputs());
         let new_rate = self.delivery.rate.unwrap_or(rate);
         ensure!(
@@ -113,6 +115,7 @@ impl RenderOptions {
         }
         let draft_file = draft.as_ref().map(Draft::file);
         let job = RenderJob {
+            second_renderer,
             first_read,
             first_kept: kept.start,
             tail: self.tail,

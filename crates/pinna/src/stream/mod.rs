@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use pinna_engine::internal::{Kernel, bulk_renderer, locate};
-use pinna_engine::{Controls, HOP, Renderer, SampleRate};
+use pinna_engine::{Controls, HOP, Pose, Renderer, SampleRate};
 use pinna_formats::Depth;
 use pinna_formats::internal::audio::{AudioReader, AudioWriter, Joining, SoundDescription};
 
@@ -88,6 +88,8 @@ struct RenderBlock {
 /// One file to render.
 pub struct RenderJob<'a> {
     pub renderer: Renderer,
+    /// It takes the same input on another core, and its output is added. Its latency is the same.
+    pub second_renderer: Option<Renderer>,
     pub rate: SampleRate,
     /// The input's frame with which reading starts, and that with which the output does. Between them the filters fill.
     pub first_read: u64,
@@ -108,6 +110,7 @@ impl<'a> RenderJob<'a> {
     pub fn new(renderer: Renderer, rate: SampleRate, frames: u64, output: &'a Path) -> Self {
         Self {
             renderer,
+            second_renderer: None,
             rate,
             first_read: 0,
             first_kept: 0,
@@ -131,7 +134,10 @@ impl<'a> RenderJob<'a> {
         observer: &Observer,
     ) -> Result<()> {
         let renderer = &mut self.renderer;
-        locate(renderer, self.first_read as i64);
+        self.second_renderer
+            .iter_mut()
+            .chain([&mut *renderer])
+            .for_each(|one| locate(one, self.first_read as i64));
         let latency = renderer.latency_with(&controls) as u64;
         let first = self.first_kept - self.first_read + latency;
         let end = self.frames - self.first_read
@@ -149,20 +155,37 @@ impl<'a> RenderJob<'a> {
                 &self.description,
             )?,
         };
-        let [inputs, outputs] =
-            [renderer.inputs(), renderer.outputs()].map(|count| vec![vec![0.0; BLOCK]; count]);
+        let channels = renderer.inputs().max(self.second_renderer.as_ref().map_or(0, Renderer::inputs));
+        let [inputs, outputs] = [channels, renderer.outputs()].map(|count| vec![vec![0.0; BLOCK]; count]);
         let activity = observer.begin(format_args!("Rendering {}", self.output.display()));
         let gain = crate::settings::factor(self.gain_db);
+        let mut second_outputs = outputs.clone();
         let render = |number: usize, RenderBlock { inputs, outputs }: &mut RenderBlock| {
-            let mut from: Vec<_> = inputs.iter().map(|input| &input[..]).collect();
-            let length = (end - (number * BLOCK) as u64).min(BLOCK as u64) as usize;
-            for hop in (0..length).step_by(HOP) {
-                let seconds = ((number * BLOCK + hop + HOP) as f64 + lead) / self.rate.hertz();
-                let mut to: Vec<_> = outputs.iter_mut().map(|output| &mut output[hop..hop + HOP]).collect();
-                steer(seconds, &mut controls);
-                renderer.process(&controls, &from, &mut to);
-                from.iter_mut().for_each(|input| *input = &input[HOP..]);
-            }
+            let hops = (end - (number * BLOCK) as u64).min(BLOCK as u64).div_ceil(HOP as u64) as usize;
+            let seconds = |hop: usize| ((number * BLOCK + (hop + 1) * HOP) as f64 + lead) / self.rate.hertz();
+            let Some(second) = &mut self.second_renderer else {
+                play_hops(renderer, hops, inputs, outputs, &mut controls, |hop, controls| {
+                    steer(seconds(hop), controls)
+                });
+                return observer.check();
+            };
+            // Only the pose changes while a scene plays.
+            let pose = |hop: usize| {
+                steer(seconds(hop), &mut controls);
+                controls.pose
+            };
+            let poses: Vec<Pose> = (0..hops).map(pose).collect();
+            let play = |renderer: &mut Renderer, outputs: &mut [Vec<f32>]| {
+                play_hops(renderer, hops, inputs, outputs, &mut controls.clone(), |hop, controls| {
+                    controls.pose = poses[hop]
+                });
+            };
+            rayon::join(|| play(renderer, outputs), || play(second, &mut second_outputs));
+            outputs
+                .iter_mut()
+                .flatten()
+                .zip(second_outputs.iter().flatten())
+                .for_each(|(sum, more)| *sum += more);
             observer.check()
         };
         let write = |number: usize, block: &mut RenderBlock| {
@@ -187,6 +210,24 @@ impl<'a> RenderJob<'a> {
             return Ok(writer.finish()?);
         }
         finish(writer, self.output, self.gain_db, observer)
+    }
+}
+
+/// Plays the first hops of a block. `steer` sets the controls for each, by its number.
+fn play_hops(
+    renderer: &mut Renderer,
+    hops: usize,
+    inputs: &[Vec<f32>],
+    outputs: &mut [Vec<f32>],
+    controls: &mut Controls,
+    steer: impl Fn(usize, &mut Controls),
+) {
+    let mut from: Vec<_> = inputs.iter().take(renderer.inputs()).map(|input| &input[..]).collect();
+    for hop in 0..hops {
+        let mut to: Vec<_> = outputs.iter_mut().map(|output| &mut output[hop * HOP..][..HOP]).collect();
+        steer(hop, controls);
+        renderer.process(controls, &from, &mut to);
+        from.iter_mut().for_each(|input| *input = &input[HOP..]);
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod voice;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::chain::Chain;
@@ -51,6 +52,8 @@ fn add_delayed(heard: &[Block; 2], lines: &mut [DelayLine; 2], delay: usize, ear
 pub(super) struct SceneStage {
     shape: Shape,
     scene: Arc<SceneParts>,
+    /// Those of its objects that play.
+    played: Range<usize>,
     rate: SampleRate,
     kernel: Kernel,
     /// The recording's frame at which this hop starts.
@@ -75,15 +78,18 @@ pub(super) struct SceneStage {
 impl SceneStage {
     pub fn new(
         scene: Arc<SceneParts>,
+        played: Range<usize>,
         panner: Chain,
         decoders: Vec<(AmbisonicOrder, Chain)>,
         rate: SampleRate,
         kernel: Kernel,
     ) -> Self {
-        let trajectories = || scene.objects.iter().filter_map(|object| object.trajectory());
-        let may_spread = trajectories().any(|trajectory| trajectory.may_spread());
+        let objects = &scene.objects[played.clone()];
+        let may_spread =
+            scene.objects.iter().filter_map(|object| object.trajectory()).any(|path| path.may_spread());
+        let placed = objects.iter().filter_map(|object| object.trajectory()).count();
         let directions = if may_spread { spread_directions() } else { Vec::new() };
-        let mut sources = vec![Source::from(Direction::FRONT); trajectories().count()];
+        let mut sources = vec![Source::from(Direction::FRONT); placed];
         sources.extend(directions.iter().copied().map(Source::from));
 
         let shapes = || decoders.iter().map(|(_, chain)| chain.shape()).chain([panner.shape()]);
@@ -93,7 +99,7 @@ impl SceneStage {
         Self {
             shape: Shape {
                 name: "the scene",
-                inputs: scene.channels(),
+                inputs: objects.iter().map(|object| object.channel + 1).max().unwrap_or(0),
                 outputs: 2,
                 latency,
                 tail: latency + ringing + if may_spread { rate.samples(SPREAD_TAIL) } else { 0 },
@@ -104,7 +110,7 @@ impl SceneStage {
             frame: 0,
             // A place then holds for a period, so on average it is half of that old.
             lead: panner_lag + (look_period(rate) - 1) * HOP / 2,
-            voices: vec![ObjectVoice::SILENT; scene.objects.len()],
+            voices: vec![ObjectVoice::SILENT; objects.len()],
             panners: vec![SceneBranch::new(panner, latency); sources.len().div_ceil(MAX_CHANNELS)],
             sources,
             decorrelators: (0..directions.len())
@@ -117,6 +123,7 @@ impl SceneStage {
                 .collect(),
             ear_lines: [(); 2].map(|()| DelayLine::new(latency)),
             controls: Box::default(),
+            played,
             scene,
         }
     }
@@ -140,7 +147,7 @@ impl SceneStage {
         let mut shared = [Block::SILENT; SPREAD_DIRECTIONS];
         let mut slots = self.panners.iter_mut().flat_map(|branch| &mut branch.inputs).zip(&mut self.sources);
 
-        for (object, voice) in self.scene.objects.iter().zip(&mut self.voices) {
+        for (object, voice) in self.scene.objects[self.played.clone()].iter().zip(&mut self.voices) {
             let sound = voice.sound(object, times, controls, &inputs[object.channel]);
             let sum = match object.role {
                 ObjectRole::Source(_) | ObjectRole::Lfe(_) => {
