@@ -5,7 +5,7 @@ use super::trajectory::ObjectState;
 use crate::acoustics::grid::lattice;
 use crate::dsp::block::Block;
 use crate::dsp::delay_line::DelayLine;
-use crate::{Direction, HOP, Pose, SampleRate};
+use crate::{Direction, HOP, Pose, Position, SampleRate};
 
 /// They lie about 36° apart.
 pub(crate) const SPREAD_DIRECTIONS: usize = 32;
@@ -23,6 +23,23 @@ pub(crate) const SPREAD_TAIL: f64 = 0.1;
 /// What is left in a filter's loop under this is dropped, or it would end up denormal.
 const FAINTEST: f32 = 1e-12;
 
+/// The directions' coordinates, by axis, so that all are turned at once.
+#[derive(Clone)]
+pub(crate) struct SpreadAxes([[f32; SPREAD_DIRECTIONS]; 3]);
+
+impl SpreadAxes {
+    pub fn new(directions: &[Direction]) -> Self {
+        Self([0, 1, 2].map(|axis| std::array::from_fn(|index| directions[index].vector()[axis] as f32)))
+    }
+
+    /// How far each direction points along a unit vector.
+    #[inline(always)]
+    fn along(&self, vector: Position) -> [f32; SPREAD_DIRECTIONS] {
+        let ([x, y, z], weights) = (&self.0, vector.as_vec3());
+        std::array::from_fn(|index| weights.x * x[index] + weights.y * y[index] + weights.z * z[index])
+    }
+}
+
 /// An object's gains at its own place and towards each direction. Their squares sum to one.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct SpreadGains {
@@ -34,7 +51,8 @@ impl SpreadGains {
     pub const POINT: Self = Self { own: 1.0, shared: [0.0; SPREAD_DIRECTIONS] };
 
     /// `facing` has its front where the object is.
-    pub fn new(state: &ObjectState, facing: &Pose, directions: &[Direction]) -> Self {
+    #[inline(always)]
+    pub fn new(state: &ObjectState, facing: &Pose, directions: &SpreadAxes) -> Self {
         let [width, height] = state.extent;
         let by_size = (width.max(height) / WHOLLY_SPREAD).min(1.0).powi(2);
         let own_power = (1.0 - by_size) * (1.0 - state.diffuse);
@@ -45,12 +63,14 @@ impl SpreadGains {
         // Where a share begins to fall and where it ends: as cosines across the width, and as sines up the height.
         let across = [0.0, EDGE].map(|edge| (0.5 * width + edge).min(180.0).to_radians().cos() as f32);
         let upward = [0.0, EDGE].map(|edge| (0.5 * height + edge).min(90.0).to_radians().sin() as f32);
-        let seen = facing.hearing();
+        let rotation = facing.rotation();
+        let fronts = directions.along(rotation * Position::X);
+        let ups = directions.along(rotation * Position::Z);
         let mut powers = [0.0; SPREAD_DIRECTIONS];
-        for (power, direction) in powers.iter_mut().zip(directions) {
-            let [front, left, up] = seen(*direction).vector().as_vec3().to_array();
-            let cosine = front / (front * front + left * left).sqrt().max(f32::MIN_POSITIVE);
-            *power = falling(-cosine, -across[0], -across[1]) * falling(up.abs(), upward[0], upward[1]);
+        for ((power, front), up) in powers.iter_mut().zip(fronts).zip(ups) {
+            let cosine = (front / (1.0 - up * up).max(f32::EPSILON).sqrt()).clamp(-1.0, 1.0);
+            *power =
+                falling(-cosine, -across[0], -across[1]) * falling(up.abs().min(1.0), upward[0], upward[1]);
         }
         let scale = (1.0 - own_power) as f32 / powers.iter().sum::<f32>().max(f32::MIN_POSITIVE);
         Self { own: own_power.sqrt() as f32, shared: powers.map(|power| (power * scale).sqrt()) }
@@ -58,6 +78,7 @@ impl SpreadGains {
 }
 
 /// One up to `start`, and nothing from `end` on.
+#[inline(always)]
 fn falling(value: f32, start: f32, end: f32) -> f32 {
     if value <= start { 1.0 } else { ((end - value) / (end - start).max(f32::MIN_POSITIVE)).max(0.0) }
 }
@@ -122,7 +143,8 @@ mod tests {
                 [([0.0; 2], 1.0), ([40.0, 10.0], 0.0), ([120.0, 60.0], 0.5), ([360.0; 2], 0.0)]
             {
                 let state = ObjectState { extent, diffuse, ..ObjectState::FRONT };
-                let SpreadGains { own, shared } = SpreadGains::new(&state, &facing, &directions);
+                let SpreadGains { own, shared } =
+                    SpreadGains::new(&state, &facing, &SpreadAxes::new(&directions));
                 let parts = shared.iter().zip(&directions).chain([(&own, &place)]);
                 let power: f32 = parts.clone().map(|(gain, _)| gain * gain).sum();
                 let centre: crate::Position =

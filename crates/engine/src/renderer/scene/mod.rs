@@ -12,7 +12,7 @@ use crate::dsp::block::Block;
 use crate::dsp::delay_line::DelayLine;
 use crate::dsp::simd::Kernel;
 use crate::panner::look_period;
-use crate::scene::spread::{Decorrelator, SPREAD_DIRECTIONS, SPREAD_TAIL, spread_directions};
+use crate::scene::spread::{Decorrelator, SPREAD_DIRECTIONS, SPREAD_TAIL, SpreadAxes, spread_directions};
 use crate::scene::{ObjectRole, SceneParts};
 use crate::stage::{OptionalTime, Shape, Stage};
 use crate::{Controls, Direction, HOP, MAX_CHANNELS, SampleRate, Side, Source};
@@ -64,7 +64,7 @@ pub(super) struct SceneStage {
     /// A source for each object that has a place, and then for each direction that shares their size.
     sources: Vec<Source>,
     /// There are none if every object is always a point.
-    directions: Vec<Direction>,
+    directions: Option<SpreadAxes>,
     decorrelators: Vec<Decorrelator>,
     /// Each takes the next 64 sources.
     panners: Vec<SceneBranch>,
@@ -116,7 +116,7 @@ impl SceneStage {
             decorrelators: (0..directions.len())
                 .map(|direction| Decorrelator::new(direction, rate))
                 .collect(),
-            directions,
+            directions: may_spread.then(|| SpreadAxes::new(&directions)),
             decoders: decoders
                 .into_iter()
                 .map(|(order, chain)| (order, SceneBranch::new(chain, latency)))
@@ -154,7 +154,7 @@ impl SceneStage {
                     let Some((input, source)) = slots.next() else { continue };
                     *input = sound.unwrap_or(Block::SILENT);
                     if sound.is_some() {
-                        *source = voice.place(object, times, controls, &self.directions);
+                        *source = voice.place(object, times, controls, self.directions.as_ref());
                         voice.share(input, &mut shared);
                     }
                     continue;

@@ -2,9 +2,9 @@
 
 use crate::dsp::block::Block;
 use crate::scene::SceneObject;
-use crate::scene::spread::SpreadGains;
+use crate::scene::spread::{SPREAD_DIRECTIONS, SpreadAxes, SpreadGains};
 use crate::scene::trajectory::ObjectState;
-use crate::{Controls, Direction, Pose, Source};
+use crate::{Controls, Pose, Source};
 
 /// The times of one hop, in the recording's seconds.
 #[derive(Clone, Copy)]
@@ -73,7 +73,7 @@ impl ObjectVoice {
         object: &SceneObject,
         times: HopTimes,
         controls: &Controls,
-        directions: &[Direction],
+        directions: Option<&SpreadAxes>,
     ) -> Source {
         let is_due = self.hops_to_look == 0;
         if is_due {
@@ -82,13 +82,14 @@ impl ObjectVoice {
         }
         let mut source = object.source(&self.state, controls);
         source.gain = 1.0;
-        if is_due && !source.is_lfe && !directions.is_empty() {
+        if let Some(directions) = directions.filter(|_| is_due && !source.is_lfe) {
             self.aim(&source, controls, directions);
         }
         source
     }
 
-    fn aim(&mut self, source: &Source, controls: &Controls, directions: &[Direction]) {
+    #[inline(always)]
+    fn aim(&mut self, source: &Source, controls: &Controls, directions: &SpreadAxes) {
         let wanted = (self.state, self.state.is_head_locked.then_some(controls.pose));
         let last = self.aimed_at.replace(wanted);
         if last != Some(wanted) {
@@ -102,20 +103,24 @@ impl ObjectVoice {
 
     /// Adds to `shared` what the object's size gives to each direction, and leaves its own part in `sound`.
     #[inline(always)]
-    pub fn share(&mut self, sound: &mut Block, shared: &mut [Block]) {
+    pub fn share(&mut self, sound: &mut Block, shared: &mut [Block; SPREAD_DIRECTIONS]) {
         self.hops_to_look -= 1;
         if self.spread.own == 1.0 && self.goal.own == 1.0 {
             return;
         }
         let remains = self.hops_to_look as f32 / (self.hops_to_look + 1) as f32;
-        let step = |now: &mut f32, goal: f32| [std::mem::replace(now, goal + remains * (*now - goal)), *now];
-        for ((sum, now), goal) in shared.iter_mut().zip(&mut self.spread.shared).zip(self.goal.shared) {
-            let [from, to] = step(now, goal);
-            if from + to > 0.0 {
-                sum.add_ramped(sound, from, to);
-            }
+        let from = self.spread;
+        let step = |now: f32, goal: f32| goal + remains * (now - goal);
+        self.spread.own = step(from.own, self.goal.own);
+        self.spread.shared = std::array::from_fn(|index| step(from.shared[index], self.goal.shared[index]));
+        // A bit for each direction that gets anything. A test in the loop would often be mispredicted.
+        let is_fed = |index: usize| u32::from(from.shared[index] + self.spread.shared[index] > 0.0) << index;
+        let mut fed = (0..SPREAD_DIRECTIONS).fold(0, |bits, index| bits | is_fed(index));
+        while fed != 0 {
+            let index = fed.trailing_zeros() as usize;
+            shared[index].add_ramped(sound, from.shared[index], self.spread.shared[index]);
+            fed &= fed - 1;
         }
-        let [from, to] = step(&mut self.spread.own, self.goal.own);
-        sound.scale_ramped(from, to);
+        sound.scale_ramped(from.own, self.spread.own);
     }
 }
