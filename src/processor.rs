@@ -190,6 +190,10 @@ impl ActivePlayer {
 
         self.player.process(&self.controls, inputs, outputs);
 
+        let ceiling_gain = self.player.ceiling_gain();
+        if ceiling_gain < 1.0 && meters.is_watched.load(Relaxed) {
+            meters.limiting_db.fetch_max(-20.0 * ceiling_gain.log10(), Relaxed);
+        }
         meters.measure(&meters.outputs, outputs.iter().map(Vec::as_slice));
         // If outputs share a buffer, the first of them must stay there, not a silent one after it.
         for (channel, output) in outputs.iter().enumerate().rev() {

@@ -8,6 +8,7 @@ use pinna::{Error, FittedPreset, Kind, LoadedPreset, MAX_CHANNELS, QuickRecipe};
 use rfd::FileDialog;
 
 use super::job::Job;
+use super::loudspeaker_row::{BAR, DESK_PAIR, LoudspeakerRow};
 use super::widgets::{FileField, Number, heading, main_button, note, outcome, progress, row, title};
 use super::{recent, theme};
 use crate::products::common::CommonParams;
@@ -25,9 +26,10 @@ pub struct Designer {
     /// The preset and the track's channels that the panel has started from, and that preset's keys.
     origin: (Weak<LoadedPreset>, usize),
     origin_keys: QuickRecipe,
-    /// A built-in array's name, [`PLAYING_ARRAY`] or [`OWN_TABLE`].
+    /// A built-in array's name, [`PLAYING_ARRAY`], [`DESK_PAIR`], [`BAR`] or [`OWN_TABLE`].
     array: String,
     table: FileField,
+    loudspeakers: LoudspeakerRow,
     room: FileField,
     room_order: String,
     shares_late_part: bool,
@@ -90,7 +92,11 @@ impl Designer {
         let fitting = pinna::built_in_array_for(product.kind(), channels).filter(|_| channels < needed);
         let named = keys.array.as_ref().map(|name| name.to_string_lossy().to_lowercase());
         let unnamed = if keys.keeps_array() { PLAYING_ARRAY } else { OWN_TABLE };
-        self.array = fitting.or(named).unwrap_or(unnamed.to_owned());
+        // A row keeps its numbers in sight once it is designed, so that they can be changed.
+        let is_row = named.is_none() && [DESK_PAIR, BAR].contains(&self.array.as_str());
+        if !is_row {
+            self.array = fitting.or(named).unwrap_or(unnamed.to_owned());
+        }
         self.has_all_axes = keys.has_all_axes;
         self.output_order = keys.ambisonics.unwrap_or(0).min(HIGHEST_ORDER);
         self.room.text = keys.room.as_ref().map(|file| file.display().to_string()).unwrap_or_default();
@@ -155,7 +161,9 @@ impl Designer {
 
     fn choose_array(&mut self, ui: &mut Ui, kind: Kind) {
         let playing = self.origin_keys.keeps_array().then(|| PLAYING_ARRAY.to_owned());
-        let names = playing.into_iter().chain(pinna::built_in_arrays(kind)).chain([OWN_TABLE.to_owned()]);
+        let rows = [DESK_PAIR, BAR].into_iter().filter(|_| kind == Kind::Transaural).map(str::to_owned);
+        let names =
+            playing.into_iter().chain(rows).chain(pinna::built_in_arrays(kind)).chain([OWN_TABLE.to_owned()]);
         row(ui, "Array", |ui, label| {
             let menu = ComboBox::from_id_salt("array")
                 .width(ui.available_width())
@@ -168,6 +176,9 @@ impl Designer {
                 "The microphones or the loudspeakers that you have, or the order of your Ambisonics.",
             );
         });
+        if [DESK_PAIR, BAR].contains(&self.array.as_str()) {
+            self.loudspeakers.show(ui, self.array == DESK_PAIR);
+        }
         if self.array != OWN_TABLE {
             return;
         }
@@ -246,6 +257,7 @@ impl Designer {
         match self.array.as_str() {
             _ if kind == Kind::Panner => {}
             PLAYING_ARRAY => {}
+            DESK_PAIR | BAR => self.loudspeakers.add_to(&mut keys, self.array == DESK_PAIR),
             OWN_TABLE => {
                 keys.array = self.table.path();
                 keys.sphere_radius =

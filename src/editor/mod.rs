@@ -9,6 +9,7 @@ mod ears;
 mod gestures;
 mod job;
 mod levels;
+mod loudspeaker_row;
 mod native;
 mod presets;
 mod recent;

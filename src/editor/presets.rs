@@ -7,9 +7,13 @@ use egui::{CollapsingHeader, ComboBox, Ui};
 use pinna::{FittedPreset, Kind, LoadedPreset};
 use rfd::FileDialog;
 
+use super::job::Job;
 use super::widgets::{FileField, heading, note, outcome, progress, row, title};
 use super::{recent, theme};
 use crate::state::preset_changes::{ChangeStatus, ChangingPreset, PresetWish};
+
+/// Each with its label.
+type Facts = Vec<(&'static str, String)>;
 
 pub struct Presets {
     recent: Option<PathBuf>,
@@ -18,13 +22,21 @@ pub struct Presets {
     file: FileField,
     /// Whether a preset has been asked for, and is yet to be listed as recent.
     is_opening: bool,
-    /// The facts take a moment to work out, so they are kept.
-    facts: (Weak<LoadedPreset>, Vec<(&'static str, String)>),
+    /// The verdict and the facts take a moment to work out, so they are kept.
+    facts: (Weak<LoadedPreset>, String, Facts),
+    facts_job: Job<(String, Facts)>,
 }
 
 impl Presets {
     pub fn new(recent: Option<PathBuf>) -> Self {
-        Self { recent, menu: None, file: FileField::default(), is_opening: false, facts: Default::default() }
+        Self {
+            recent,
+            menu: None,
+            file: FileField::default(),
+            is_opening: false,
+            facts: Default::default(),
+            facts_job: Job::default(),
+        }
     }
 
     /// The file that lists the recently opened presets.
@@ -56,13 +68,18 @@ impl Presets {
         }
         preset.problem().inspect(|error| outcome(ui, &Err(error.clone()), playing));
         if !self.facts.0.ptr_eq(&Arc::downgrade(playing)) {
-            self.facts = (Arc::downgrade(playing), playing.facts());
+            self.facts = (Arc::downgrade(playing), String::new(), Vec::new());
+            let playing = playing.clone();
+            self.facts_job.start(ui, move || (playing.verdict(), playing.facts()));
+        }
+        if let Some(found) = self.facts_job.take(ui) {
+            (self.facts.1, self.facts.2) = found;
         }
         ui.add_space(2.0);
         note(ui, theme::BRIGHT, format!("From {}.", playing.headline()));
         CollapsingHeader::new("How good it is (simulated)").show_unindented(ui, |ui| {
-            note(ui, theme::TEXT, playing.verdict());
-            for (label, text) in self.facts.1.iter().chain([&("Ears", playing.about().credit.clone())]) {
+            note(ui, theme::TEXT, &self.facts.1);
+            for (label, text) in self.facts.2.iter().chain([&("Ears", playing.about().credit.clone())]) {
                 note(ui, theme::DIM, format!("{label}: {text}"));
             }
         });

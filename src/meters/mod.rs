@@ -20,6 +20,8 @@ pub struct Meters {
     pub outputs: Peaks,
     pub recorder: Recorder,
     pub load: Load,
+    /// The most decibels by which the ceiling has turned the sound down, since the window last looked.
+    pub limiting_db: AtomicF32,
     /// All that is taken only while a window shows it.
     pub is_watched: AtomicBool,
     /// Wakes the window, which sleeps while all is silent.

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use pinna::{Controls, Kind, settings};
 
 use super::common::{CommonParams, Tilt};
 use super::setting_param::*;
+use crate::host::Host;
 use crate::host::ports::{square, stereo_outputs, wide_output};
 use crate::products::ProductParams;
 
@@ -29,6 +31,10 @@ pub struct TransauralParams {
     pub(crate) stereo_angle: NumberParam,
     #[nested]
     pub(crate) check: SettingParam<IntParam>,
+    #[nested]
+    pub(crate) ceiling_on: SwitchParam,
+    #[nested]
+    pub(crate) ceiling: NumberParam,
 }
 
 choice_setting!(InputChoice, settings::INPUT);
@@ -47,6 +53,11 @@ impl Default for TransauralParams {
             strength: number(&settings::STRENGTH),
             input: choice(),
             stereo_angle: number(&settings::STEREO_ANGLE),
+            // A script writes files, and relies on the sound being that of the filters alone.
+            ceiling_on: SettingParam::new(&settings::CEILING_ON, 0, |name| {
+                BoolParam::new(name, Host::of_this_process() != Host::Script)
+            }),
+            ceiling: number(&settings::CEILING),
             check: SettingParam::new(&settings::CHECK, 0, |name| {
                 IntParam::new(
                     name,
@@ -90,10 +101,16 @@ impl ProductParams for TransauralParams {
 
     fn read(&self, controls: &mut Controls) {
         self.tilt.apply(&self.common, controls);
-        for param in [&self.x, &self.y, &self.strength, &self.stereo_angle] {
+        for param in [&self.x, &self.y, &self.strength, &self.stereo_angle, &self.ceiling] {
             param.apply(controls);
         }
         self.input.apply(controls);
         self.check.apply(controls);
+        self.ceiling_on.apply(controls);
+    }
+
+    /// A project that was saved before there was a ceiling sounds as it did.
+    fn migrate(state: &mut PluginState) {
+        state.params.entry(settings::CEILING_ON.id.to_owned()).or_insert(ParamValue::Bool(false));
     }
 }

@@ -14,8 +14,8 @@ use anyhow::{Result, anyhow};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
-    bursts, check, convert, demo, design, ears, export, import, info, inspect, layout, measure, new, play,
-    render, report, simulate, study, sweep, track,
+    bursts, calibrate, check, convert, demo, design, ears, export, import, info, inspect, layout, measure,
+    new, play, render, report, separation, simulate, study, sweep, track,
 };
 
 /// Puts a listener's own ears into a recording, and keeps them there while the head moves.
@@ -54,6 +54,10 @@ enum Command {
     Sweep(sweep::Args),
     /// Turn recordings of a sweep into impulse responses, or into a SOFA file
     Measure(measure::Args),
+    /// Turn one take of all loudspeakers into a recipe for Transaural
+    Calibrate(calibrate::Args),
+    /// Measure the separation that Transaural reaches, from a take at the ears
+    Separation(separation::Args),
     /// Record sound files with a simulated array, or hear loudspeaker feeds on headphones
     Simulate(simulate::Args),
     /// Write a preset for a VST3 host, a project for Reaper, or filters for another convolver
@@ -108,6 +112,8 @@ fn run(command: Command) -> Result<()> {
         Command::Layout(args) => layout::run(&args),
         Command::Sweep(args) => sweep::run(&args),
         Command::Measure(args) => measure::run(&args),
+        Command::Calibrate(args) => calibrate::run(&args),
+        Command::Separation(args) => separation::run(&args),
         Command::Export(args) => export::run(&args),
         Command::Import(args) => import::run(&args),
         Command::New(args) => new::run(&args),

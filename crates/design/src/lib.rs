@@ -79,7 +79,7 @@ pub mod internal {
     pub use crate::room::{array_in_room, loudspeakers_in_room};
     pub use crate::simulate::encoding_gains;
     pub use crate::spectrum::{Bins, Spectrum, widen};
-    pub use crate::transaural::{Listening, mistracked_pose};
+    pub use crate::transaural::{Listening, Reverberation, mistracked_pose, playable_range};
     pub use pinna_engine::internal::{acn, spherical_harmonic};
 
     // Measuring and inspecting.
@@ -88,6 +88,9 @@ pub mod internal {
     pub use crate::progress::watched_progress;
     pub use crate::sweep::{
         Deconvolved, FoundSweep, Sweep, SweepFinder, SweepSequence, TimingFault, exponential_sweep,
+    };
+    pub use crate::transaural::{
+        Arrival, FoundLoudspeaker, at_the_ears, find_faults, room_separation_by_band,
     };
 
     // The papers' comparisons.

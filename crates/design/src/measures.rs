@@ -145,6 +145,12 @@ pub fn time_difference([left, right]: &Ears, bins: &Bins) -> f64 {
     })
 }
 
+pub(crate) fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2].midpoint(values[(values.len() - 1) / 2])
+}
+
 #[cfg(test)]
 mod tests {
     use num_complex::Complex32;

@@ -31,6 +31,8 @@ pub struct Controls {
     pub stereo: Option<Angle>,
     /// Transaural: this loudspeaker, counted from 0, plays quiet noise, and the others are silent.
     pub check: Option<usize>,
+    /// Transaural: no loudspeaker gets a larger sample than this. All are turned down together, with no added latency.
+    pub ceiling: Option<f32>,
     /// Panner: where each input is in the room.
     pub sources: [Source; MAX_CHANNELS],
     /// Panner: the gain and the distance of a scene's channels past those.
@@ -75,6 +77,7 @@ impl From<Pose> for Controls {
             strength: 1.0,
             stereo: None,
             check: None,
+            ceiling: None,
             sources: [Source::new(Angle::ZERO, Angle::ZERO); MAX_CHANNELS],
             further_sources: Source::new(Angle::ZERO, Angle::ZERO),
             room: None,

@@ -75,7 +75,9 @@ pub mod internal {
     pub use crate::parts::Parts;
     pub use crate::preset::measure::{FRAGILE_WNG_DB, Measure, Series, USABLE_ORDER_ERROR_DB};
     pub use crate::preset::{measured_room, without_headphones};
-    pub use crate::transaural::{BeamTable, Canceller, EarTable, TransauralParts, Tuning};
+    pub use crate::transaural::{
+        BeamTable, Canceller, EarTable, MOST_GAIN_POINTS, Protection, Subwoofer, TransauralParts, Tuning,
+    };
 
     // Playing.
 
@@ -90,7 +92,7 @@ pub mod internal {
 
     pub use crate::renderer::timing::Timing;
     pub use crate::renderer::{
-        bulk_renderer, listening_in_room, locate, long_renderer, renderer_on, stages, timing,
+        bulk_renderer, ceiling_gain, listening_in_room, locate, long_renderer, renderer_on, stages, timing,
     };
     pub use crate::stage::Shape;
 

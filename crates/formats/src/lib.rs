@@ -119,6 +119,7 @@ pub mod internal {
 
     /// A recipe as a design's specification, and a design's answers in a recipe's words.
     pub mod recipe {
+        pub use crate::recipe::calibrated::{CalibratedArray, calibrated_recipe};
         pub use crate::recipe::explain::{explain_error, explain_shortfall};
         pub use crate::recipe::kept::{KeptRecipe, ears_of_recipe, keys_of_preset, recipe_text};
         pub use crate::recipe::microphones::mounting_of_recipe;

@@ -75,7 +75,10 @@ pub use error::{Error, ErrorKind, Result};
 pub use exchange::{ExportedFilters, ImportOptions, export_filters, export_reaper_project, import_filters};
 pub use files::{protect_inputs, settings_folder, sound_endings, write_file, write_sound};
 pub use inspect::{Findings, LiveInspector, inspect};
-pub use measure::{MeasureOptions, Measured, Subject, measure};
+pub use measure::{
+    CalibratedLoudspeaker, Calibration, CalibrationOptions, LoudspeakerFaults, MeasureOptions, Measured,
+    MeasuredSeparation, Subject, calibrate, measure, measure_separation,
+};
 pub use observer::{Notification, Observer, Warning};
 pub use playback::{Playback, PresetChoice, SourcePlace};
 pub use player::{Audition, Player, PlayerRemote};

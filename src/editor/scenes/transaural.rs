@@ -21,8 +21,12 @@ use pinna::LoadedPreset;
 const RINGS: u32 = 10;
 const SPOKES: u32 = 36;
 /// The separation at which the map starts to glow, and at which it is brightest.
-const FAINTEST_GLOW_DB: f64 = 10.0;
-const FULL_GLOW_DB: f64 = 24.0;
+const FAINTEST_GLOW_DB: f64 = 4.0;
+const FULL_GLOW_DB: f64 = 14.0;
+/// In seconds: how long the ceiling's largest reduction stays in sight.
+const LIMITING_SHOWN: f64 = 1.5;
+/// In decibels. Less than this is not shown.
+const LEAST_LIMITING_DB: f32 = 0.05;
 
 #[derive(Default)]
 pub struct TransauralScene {
@@ -36,6 +40,8 @@ pub struct TransauralScene {
     separation_db: Option<f64>,
     separation_controls: Option<Controls>,
     separation_job: Job<Option<f64>>,
+    /// The decibels by which the ceiling has lately turned the sound down, and the window's time then.
+    limiting: (f32, f64),
 }
 
 /// The radius of the plan in metres: a little more than the loudspeakers and the working area take.
@@ -69,9 +75,13 @@ impl TransauralScene {
         let is_outdated = self.is_map_outdated.clone();
         let separation = move |index: u32| {
             let pose = Pose { position: cell(index, reach), ..Pose::default() };
-            if is_outdated.load(Relaxed) { None } else { loaded.expected_separation_db(&pose.into()) }
+            if is_outdated.load(Relaxed) { None } else { loaded.separation_in_usual_room_db(&pose.into()) }
         };
-        let map = || (0..RINGS * SPOKES).into_par_iter().filter_map(separation).collect();
+        let map = || {
+            // The room is worked out once, and not by every thread that waits for it.
+            separation(0);
+            (0..RINGS * SPOKES).into_par_iter().filter_map(separation).collect()
+        };
         self.map_job.start(ui, || on_spare_cores(map).unwrap_or_default());
     }
 
@@ -85,11 +95,30 @@ impl TransauralScene {
         self.separation_db = self.separation_job.take(ui).unwrap_or(self.separation_db);
         let mut controls = frame.heard.clone();
         controls.stereo = None;
+        controls.ceiling = None;
         if !self.separation_job.is_running()
             && self.separation_controls.replace(controls.clone()).as_ref() != Some(&controls)
         {
             let loaded = frame.loaded.clone();
-            self.separation_job.start(ui, move || loaded.expected_separation_db(&controls));
+            self.separation_job.start(ui, move || loaded.separation_in_usual_room_db(&controls));
+        }
+    }
+
+    /// `taken_db` is the most that the ceiling has taken since the last frame.
+    fn show_limiting(&mut self, ui: &mut Ui, taken_db: f32) {
+        let now = ui.input(|input| input.time);
+        if taken_db >= self.limiting.0 || now > self.limiting.1 + LIMITING_SHOWN {
+            self.limiting = (taken_db, now);
+        }
+        if self.limiting.0 < LEAST_LIMITING_DB {
+            widgets::note(ui, theme::DIM, "The loudspeakers are under the ceiling.");
+        } else {
+            widgets::note(
+                ui,
+                theme::WARNING,
+                format!("The ceiling turns all down by {:.1} dB.", self.limiting.0),
+            );
+            ui.ctx().request_repaint_after_secs(LIMITING_SHOWN as f32);
         }
     }
 
@@ -120,7 +149,7 @@ impl ProductView for TransauralParams {
         [&self.common().yaw, &self.tilt.pitch, &self.tilt.roll, &self.x, &self.y].map(Some)
     }
 
-    fn controls(&self, ui: &mut Ui, _: &mut TransauralScene, frame: &mut FrameState<'_>) {
+    fn controls(&self, ui: &mut Ui, scene: &mut TransauralScene, frame: &mut FrameState<'_>) {
         widgets::heading(ui, "Loudspeakers");
         widgets::choice(ui, &mut frame.edits, &self.input, usize::MAX);
         if frame.automated.stereo.is_some() {
@@ -128,6 +157,12 @@ impl ProductView for TransauralParams {
         }
         widgets::choice(ui, &mut frame.edits, &self.check, frame.loaded.loudspeakers().len() + 1);
         widgets::parameter(ui, &mut frame.edits, &self.strength);
+        widgets::switch(ui, &mut frame.edits, &self.ceiling_on);
+        let taken_db = self.common().meters.limiting_db.swap(0.0, Relaxed);
+        if self.ceiling_on.value() {
+            widgets::parameter(ui, &mut frame.edits, &self.ceiling);
+            scene.show_limiting(ui, taken_db);
+        }
     }
 
     fn scene(&self, ui: &mut Ui, scene: &mut TransauralScene, frame: &mut FrameState<'_>) {
@@ -137,10 +172,10 @@ impl ProductView for TransauralParams {
         scene.update(ui, frame, reach);
         let text = match (frame.heard.check, scene.separation_db) {
             (Some(index), _) => format!("Checking loudspeaker {}. The programme is silent.", index + 1),
-            (None, Some(decibels)) => format!("Separation to expect here: {decibels:.0} dB"),
+            (None, Some(decibels)) => format!("Separation to expect here, in a usual room: {decibels:.0} dB"),
             (None, None) => "Working out the separation".to_owned(),
         };
-        let tip = "From 300 to 2500 Hz, with the tracker 2 cm and 5° off, in the free field. From about 12 dB, sources leave the loudspeakers.";
+        let tip = "From 300 to 2500 Hz, with the tracker 2 cm and 5° off, in a furnished room. From about 12 dB, sources leave the loudspeakers. \"How good it is\" says what would help.";
         ui.vertical_centered(|ui| {
             ui.label(RichText::new(text).size(16.0).color(theme::BRIGHT)).on_hover_text(tip)
         });

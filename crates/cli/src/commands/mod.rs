@@ -1,6 +1,7 @@
 //! One module for each command: its flags, its call to the library, and what it prints.
 
 pub mod bursts;
+pub mod calibrate;
 pub mod check;
 pub mod convert;
 pub mod demo;
@@ -16,6 +17,7 @@ pub mod new;
 pub mod play;
 pub mod render;
 pub mod report;
+pub mod separation;
 pub mod simulate;
 pub mod study;
 pub mod sweep;

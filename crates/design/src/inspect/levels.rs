@@ -8,6 +8,7 @@ use super::wavefront::Wavefront;
 use super::wiring::Wiring;
 use crate::bands::decibels;
 use crate::measures::mean;
+use crate::measures::median;
 
 /// Good capsules may differ by 2 dB, and a fault of 4 dB must be found. This lies between the two.
 const TOLERANCE_DB: f64 = 3.0;
@@ -107,10 +108,4 @@ fn errors_in_scene(
     }
     let usual = median(live.iter().map(|channel| sums[*channel]));
     (0..channels).map(|channel| live.contains(&channel).then_some((sums[channel] - usual) / total)).collect()
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2].midpoint(values[(values.len() - 1) / 2])
 }

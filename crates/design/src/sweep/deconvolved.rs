@@ -130,6 +130,31 @@ impl Deconvolved {
         (taps.min(available), level(self.responses[0].len() - block) < 10.0 * before.max(FAINTEST * peaks))
     }
 
+    /// Each response from `before` samples ahead of the first sound, up to 40 ms, to `after` samples behind it.
+    pub fn around_arrival(&self, before: usize, after: usize) -> Vec<Vec<f32>> {
+        let part = |taps: &Vec<f32>| {
+            let from_start =
+                taps[self.onset.saturating_sub(before)..].iter().copied().chain(std::iter::repeat(0.0));
+            from_start.take(before + after).collect()
+        };
+        self.responses.iter().map(part).collect()
+    }
+
+    /// For a second recording of one loudspeaker: the seconds by which its sound is later than that of the first, when
+    /// their [arrivals](Self::arrival) are laid together.
+    pub fn lag_behind(&self, first: &Self) -> f64 {
+        let rate = self.sweep.rate;
+        let reach = rate.samples(BEFORE);
+        let [early, late] = [first, self].map(|one| one.around_arrival(reach, 2 * reach).concat());
+        let agreement =
+            |lag: usize| late.iter().skip(lag).zip(early.iter().skip(reach)).map(|(a, b)| a * b).sum::<f32>();
+        let best = (1..2 * reach).max_by(|a, b| agreement(*a).total_cmp(&agreement(*b))).unwrap_or(reach);
+        // The top of a parabola through the three best.
+        let [before, top, after] = [best - 1, best, best + 1].map(|lag| f64::from(agreement(lag)));
+        let between = 0.5 * (after - before) / (2.0 * top - before - after).max(f64::MIN_POSITIVE);
+        (best as f64 - reach as f64 + between.clamp(-1.0, 1.0)) / rate.hertz()
+    }
+
     /// The gravest fault of timing that shows.
     pub fn timing_fault(&self) -> Option<TimingFault> {
         let mut strongest: Vec<&[f32]> = self.responses.iter().map(Vec::as_slice).collect();

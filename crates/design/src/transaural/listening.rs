@@ -10,6 +10,9 @@ use crate::measures::{JUDGED, mean};
 use crate::room::loudspeakers_in_room;
 use crate::spectrum::{Bins, widen};
 
+/// A power that keeps the ratio of two silences finite.
+const SILENT: f64 = 1e-20;
+
 /// The filters for one setting of the controls.
 pub struct Listening<'a> {
     filters: &'a TransauralFilters,
@@ -36,6 +39,19 @@ impl<'a> Listening<'a> {
         let mut plant = MatrixSpectra::new(&direct, &self.bins);
         plant.add(reflections.shared(), reflections.delay() as f64 - direct.delay() as f64, &self.bins);
         Ok(self.through(&plant))
+    }
+
+    /// For each band's centre: the separation in decibels, and the loudspeakers' power over that at the own ear.
+    pub(super) fn separation_and_effort(&self, pose: Pose) -> Vec<(f64, (f64, f64))> {
+        let heard = self.drive.heard(&MatrixSpectra::new(&self.filters.plant(pose), &self.bins));
+        let both = |band: &Band| {
+            let driven = band.mean(|bin| {
+                (0..2).flat_map(|input| self.drive.column(input, bin)).map(|gain| gain.norm_sqr()).sum()
+            });
+            let own = band.mean(|bin| heard.iter().map(|[own, _]| own[bin].norm_sqr()).sum());
+            (band.centre, (separation_db(&heard, band), (driven + SILENT) / (own + SILENT)))
+        };
+        Band::series(JUDGED, &self.bins).iter().map(both).collect()
     }
 
     fn through(&self, plant: &MatrixSpectra) -> Vec<(f64, f64)> {

@@ -3,20 +3,26 @@
 
 mod beam_measures;
 mod beamformers;
+mod calibration;
 mod correction;
 mod field;
 mod listening;
 mod quality;
+mod range;
+mod reverberation;
 mod tables;
 
-use pinna_engine::internal::{Canceller, Parts, TransauralParts, Tuning};
+use pinna_engine::internal::{Canceller, Parts, Protection, TransauralParts, Tuning};
 use pinna_engine::{HOP, LoudspeakerArray, Position, Product, SPEED_OF_SOUND, SampleRate, TransauralFilters};
 
 pub use beam_measures::BeamMeasures;
 pub use beamformers::Beamformer;
+pub use calibration::{Arrival, FoundLoudspeaker, at_the_ears, find_faults, room_separation_by_band};
 pub use correction::Correction;
 pub use listening::Listening;
 pub use quality::mistracked_pose;
+pub use range::playable_range;
+pub use reverberation::Reverberation;
 pub use tables::MEASURED_RESPONSE;
 
 use crate::error::DesignError;
@@ -38,6 +44,10 @@ pub struct TransauralSpec {
     pub beamformer: Option<Beamformer>,
     /// The filters' length, band and limits.
     pub tuning: Tuning,
+    /// What spares the loudspeakers and the listeners.
+    pub protection: Option<Protection>,
+    /// The seconds of a measured response that are used after its arrival.
+    pub measured_seconds: f64,
 }
 
 impl TransauralSpec {
@@ -54,7 +64,16 @@ impl TransauralSpec {
             working_radius: 1.0,
         };
         let corrections = vec![Correction::default(); array.positions().len()];
-        Self { array, measured: None, corrections, beamformer, tuning }.with_latency(0.025, rate)
+        Self {
+            array,
+            measured: None,
+            corrections,
+            beamformer,
+            tuning,
+            protection: None,
+            measured_seconds: MEASURED_RESPONSE,
+        }
+        .with_latency(0.025, rate)
     }
 
     /// The same with at most this latency, in seconds. Cancelling a wave takes more than a period
@@ -86,7 +105,7 @@ pub(crate) fn design(spec: &TransauralSpec, hrtf: &Hrtf, progress: &Progress) ->
     let head = tables::head(hrtf)?;
     progress.reach(0.1)?;
     let measured = match &spec.measured {
-        Some((rate, responses)) => tables::measured(array, responses, *rate, hrtf)?,
+        Some((rate, responses)) => tables::measured(array, responses, *rate, spec.measured_seconds, hrtf)?,
         None => Vec::new(),
     };
     let canceller = match spec.beamformer {
@@ -95,8 +114,15 @@ pub(crate) fn design(spec: &TransauralSpec, hrtf: &Hrtf, progress: &Progress) ->
         Some(beamformer) => Canceller::Beams(Some(beamformer.tabulate(array, tuning, progress)?)),
     };
     let corrections = correction::filters(&spec.corrections, hrtf.rate())?;
-    let parts =
-        TransauralParts { array: array.clone(), head, measured, corrections, canceller, tuning: *tuning };
+    let parts = TransauralParts {
+        array: array.clone(),
+        head,
+        measured,
+        corrections,
+        canceller,
+        tuning: *tuning,
+        protection: spec.protection.clone(),
+    };
     let filters = TransauralFilters::from_parts(parts)?;
     progress.reach(0.9)?;
     let quality = Quality { figures: quality::measure(&filters), tables: Vec::new() };

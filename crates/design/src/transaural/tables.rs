@@ -34,7 +34,7 @@ pub(super) fn head(hrtf: &Hrtf) -> Result<EarTable, DesignError> {
     let ears: Vec<Aligned> =
         grid.directions().par_iter().map(|direction| hrtf.aligned(*direction, &bins)).collect();
     let gain = unit_gain(ears.as_flattened().iter().map(|(spectrum, _)| spectrum), &bins);
-    table(grid, &ears, (gain, 0.0), &bins)
+    table(grid, &ears, (gain, 0.0), MEASURED_RESPONSE, &bins)
 }
 
 /// A ring for each loudspeaker. The engine adds each one's distance again, so it is taken out here.
@@ -43,9 +43,13 @@ pub(super) fn measured(
     array: &LoudspeakerArray,
     responses: &[Vec<Hrir>],
     rate: SampleRate,
+    seconds: f64,
     hrtf: &Hrtf,
 ) -> Result<Vec<EarTable>, DesignError> {
-    let bins = hrtf.working_bins();
+    let bins = Bins::new(
+        hrtf.rate(),
+        hrtf.working_bins().size().max(hrtf.rate().samples(2.0 * seconds).next_power_of_two()),
+    );
     let origin_distance = array.mean_distance(Position::ZERO);
     let mut all =
         aligned_measurements(&responses.iter().flatten().collect::<Vec<_>>(), rate, &bins).into_iter();
@@ -66,7 +70,7 @@ pub(super) fn measured(
     let ears = || rings.iter().flatten().flatten();
     let shift =
         (unit_gain(ears().map(|(spectrum, _)| spectrum), &bins), -mean(ears().map(|(_, delay)| *delay)));
-    rings.iter().map(|ring| table(Grid::new(vec![(0.0, HORIZON)])?, ring, shift, &bins)).collect()
+    rings.iter().map(|ring| table(Grid::new(vec![(0.0, HORIZON)])?, ring, shift, seconds, &bins)).collect()
 }
 
 /// From the nearest measurement on each side, each moved to `direction` by the model's change in
@@ -100,16 +104,17 @@ fn between(known: &[(Direction, Aligned)], direction: Direction, hrtf: &Hrtf, bi
     mixed
 }
 
-/// Applies a gain and a further delay in samples, and keeps only as many taps as hold sound.
+/// Applies a gain and a further delay in samples, and keeps only as many taps as hold sound, up to `seconds`.
 fn table(
     grid: Grid,
     ears: &[Aligned],
     (gain, later): (f32, f64),
+    seconds: f64,
     bins: &Bins,
 ) -> Result<EarTable, DesignError> {
     let rate = bins.rate();
     let before = rate.samples(KEPT_BEFORE);
-    let taps = rate.samples(KEPT_BEFORE + MEASURED_RESPONSE);
+    let taps = rate.samples(KEPT_BEFORE + seconds);
     let window: Vec<f32> =
         tapered_window(taps, before / 4, taps / 8).iter().map(|weight| weight * gain).collect();
     let filter = |(spectrum, _): &(Spectrum, f64)| bins.filter(spectrum.clone(), before, &window);

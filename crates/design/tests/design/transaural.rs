@@ -197,7 +197,7 @@ fn trims_delays_and_equalisers_make_up_for_unequal_loudspeakers() {
     let mut spec = TransauralSpec::new(arc(), None, RATE);
     for correction in spec.corrections.iter_mut().step_by(3) {
         let response = Some((RATE, vec![0.0, 0.0, 0.04, 0.03, 0.02, 0.01]));
-        *correction = Correction { trim_db: 4.0, delay: -0.0003, response };
+        *correction = Correction { is_reversed: false, trim_db: 4.0, delay: -0.0003, response };
     }
     let room = Room::new(Pose::default());
     let [plain, corrected] = [usual(None), made(spec)].map(|filters| filters.at(&Controls::default()));

@@ -72,6 +72,10 @@ impl Chain {
         self.stages.iter().filter_map(|stage| stage.optional_time())
     }
 
+    pub fn limiting_gain(&self) -> f32 {
+        self.stages.iter().map(|stage| stage.limiting_gain()).product()
+    }
+
     pub fn locate(&mut self, frame: i64) {
         self.stages.iter_mut().for_each(|stage| stage.locate(frame));
     }

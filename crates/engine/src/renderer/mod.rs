@@ -51,6 +51,11 @@ pub fn timing(renderer: &Renderer) -> Timing {
     renderer.chain.timing()
 }
 
+/// The factor by which Transaural's ceiling has turned the last hop down.
+pub fn ceiling_gain(renderer: &Renderer) -> f32 {
+    renderer.chain.limiting_gain()
+}
+
 /// Tells the renderer of a scene which frame of the recording it takes next.
 pub fn locate(renderer: &mut Renderer, frame: i64) {
     renderer.chain.locate(frame.saturating_sub(renderer.filled as i64));

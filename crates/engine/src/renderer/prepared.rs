@@ -19,6 +19,7 @@ use crate::preset::measured_room;
 use crate::scene::SceneParts;
 use crate::stage::fixed::FixedStage;
 use crate::stage::headphones::HeadphoneStage;
+use crate::transaural::CeilingStage;
 use crate::{AmbisonicConvention, FirMatrix, HeadFilters, PannerFilters, Product, SampleRate};
 
 /// A prepared tap takes a complex number, since each partition is padded to twice its length.
@@ -81,7 +82,7 @@ pub(super) fn assemble(kernel: Kernel, product: &Product, rate: SampleRate, may_
         Product::Panner(filters) => panner_chain(filters, rate, kernel),
         Product::Transaural(filters) => {
             let (drive, check) = filters.stages(rate, kernel);
-            Chain::new(drive).then(check)
+            Chain::new(drive).then(check).then(CeilingStage::new(product.outputs(), rate))
         }
     };
     with_headphones(chain, product.headphones(), rate, kernel)

@@ -26,6 +26,11 @@ pub(crate) trait Stage: Send {
     /// For a stage that follows a recording's time: the next hop starts at this frame of it.
     fn locate(&mut self, _frame: i64) {}
 
+    /// For a stage that holds peaks down: its gain at the end of the last hop.
+    fn limiting_gain(&self) -> f32 {
+        1.0
+    }
+
     /// Forgets all input. The next controls hold at once.
     fn reset(&mut self);
 

@@ -10,6 +10,10 @@ pub(super) type Matrix2 = [[Lanes; 2]; 2];
 const WEAKEST_OWN_PATH: f32 = 0.25;
 /// A factor that outweighs the rounding errors of a sum of a few terms.
 const ROUNDING_MARGIN: f32 = 1.00001;
+/// A power that is held stays within this factor of its reference, 4.5 dB, which leaves room for what windowing adds.
+const HELD_WITHIN: f32 = 2.8;
+/// Less than this share of the reference is silence, and is not raised in full.
+const FAINTEST_HELD: f32 = 1e-3;
 
 #[inline(always)]
 pub(super) fn product(a: &Matrix2, b: &Matrix2) -> Matrix2 {
@@ -36,11 +40,12 @@ fn scale_column(matrix: &mut Matrix2, column: usize, factor: &Reals) {
 /// unity. λ is `regularisation` times the plant's power, and at least `floor`. That power is the
 /// harmonic mean of both ears', or a far ear in the head's shadow would drown in the loading.
 #[inline(always)]
-pub(super) fn whole_inverse(transfer: &Matrix2, regularisation: f32, floor: f32) -> Matrix2 {
+pub(super) fn whole_inverse(transfer: &Matrix2, regularisation: f32, floor: &Reals) -> Matrix2 {
     let left = &transfer[0][0].re;
     let right = &transfer[1][1].re;
     let loading = per_lane(|lane| {
-        (regularisation * 2.0 * left[lane] * right[lane] / (left[lane] + right[lane] + floor)).max(floor)
+        (regularisation * 2.0 * left[lane] * right[lane] / (left[lane] + right[lane] + floor[lane]))
+            .max(floor[lane])
     });
     let mut inverse = adjugate(transfer);
     for (ear, row) in inverse.iter_mut().enumerate() {
@@ -60,12 +65,13 @@ pub(super) fn whole_inverse(transfer: &Matrix2, regularisation: f32, floor: f32)
 /// adj(T)·det(T)* / (|det(T)|² + β): equations 3.6 and 3.7 of Guldenschuh, "Transaural Beamforming".
 /// √β is `regularisation` times the transfer's power, and at least `floor`².
 #[inline(always)]
-pub(super) fn regularised_determinant(transfer: &Matrix2, regularisation: f32, floor: f32) -> Matrix2 {
+pub(super) fn regularised_determinant(transfer: &Matrix2, regularisation: f32, floor: &Reals) -> Matrix2 {
     let determinant = transfer[0][0] * transfer[1][1] - transfer[0][1] * transfer[1][0];
     let left = transfer[0][0].power();
     let right = transfer[1][1].power();
     let size = determinant.power();
-    let root = per_lane(|lane| (regularisation * 0.5 * (left[lane] + right[lane])).max(floor * floor));
+    let root =
+        per_lane(|lane| (regularisation * 0.5 * (left[lane] + right[lane])).max(floor[lane] * floor[lane]));
     let factor = determinant.conj().scaled(&per_lane(|lane| 1.0 / (size[lane] + root[lane] * root[lane])));
     let [[a, b], [c, d]] = adjugate(transfer);
     [[a * factor, b * factor], [c * factor, d * factor]]
@@ -74,14 +80,15 @@ pub(super) fn regularised_determinant(transfer: &Matrix2, regularisation: f32, f
 /// Keeps `share` of a canceller, and fills up with plain beams that are equalised at their own ear.
 /// Both leave the own ear at unity, so the crosstalk grows in step with 1 − `share`.
 #[inline(always)]
-pub(super) fn apply_strength(canceller: &mut Matrix2, transfer: &Matrix2, share: &Reals, floor: f32) {
+pub(super) fn apply_strength(canceller: &mut Matrix2, transfer: &Matrix2, share: &Reals, floor: &Reals) {
     for ear in 0..2 {
         let own = transfer[ear][ear];
-        let least = WEAKEST_OWN_PATH * floor;
+        let least = per_lane(|lane| WEAKEST_OWN_PATH * floor[lane]);
         let power = own.power();
         scale_column(canceller, ear, share);
-        canceller[ear][ear] +=
-            own.conj().scaled(&per_lane(|lane| (1.0 - share[lane]) / (power[lane] + least * least)));
+        canceller[ear][ear] += own
+            .conj()
+            .scaled(&per_lane(|lane| (1.0 - share[lane]) / (power[lane] + least[lane] * least[lane])));
     }
 }
 
@@ -101,22 +108,44 @@ pub(super) fn balance(canceller: &mut Matrix2, transfer: &Matrix2, coherence: &R
     }
 }
 
+/// The loudspeakers' power for one input's weights on the two beams. `effort` is the Gram matrix of the beams.
+#[inline(always)]
+pub(super) fn drive_power(first: Lanes, second: Lanes, effort: &Matrix2) -> Reals {
+    let a = first.power();
+    let b = second.power();
+    let shared = (first.conj() * effort[0][1] * second).re;
+    // The two terms nearly cancel, so the first is raised by more than their rounding.
+    per_lane(|lane| {
+        ROUNDING_MARGIN * (effort[0][0].re[lane] * a[lane] + effort[1][1].re[lane] * b[lane])
+            + 2.0 * shared[lane]
+    })
+}
+
+/// Brings each input's power towards its `reference` by `share`, with a soft knee above and below. A column that is
+/// scaled still cancels.
+#[inline(always)]
+pub(super) fn hold_power(canceller: &mut Matrix2, effort: &Matrix2, reference: [f32; 2], share: &Reals) {
+    for input in [0, 1] {
+        let power = drive_power(canceller[0][input], canceller[1][input], effort);
+        let factor = per_lane(|lane| {
+            let ratio = (power[lane] / reference[input]).max(FAINTEST_HELD).min(FAINTEST_HELD.recip());
+            let (over, under) = (ratio / HELD_WITHIN, 1.0 / (ratio * HELD_WITHIN));
+            let held = ((1.0 + under * under) / (1.0 + over * over)).sqrt().sqrt();
+            1.0 + share[lane] * (held - 1.0)
+        });
+        scale_column(canceller, input, &factor);
+    }
+}
+
 /// Scales each input by `gain`, and then keeps the loudspeakers' power under `bound` with a soft
 /// knee: a column is divided by (1 + (power / bound)²)^¼. `effort` is the Gram matrix of the beams. A column that is scaled still cancels.
 #[inline(always)]
-pub(super) fn limit(canceller: &mut Matrix2, effort: &Matrix2, gain: &Reals, bound: f32) {
+pub(super) fn limit(canceller: &mut Matrix2, effort: &Matrix2, gain: &Reals, bound: &Reals) {
     for input in [0, 1] {
         let first = canceller[0][input].scaled(gain);
         let second = canceller[1][input].scaled(gain);
-        let a = first.power();
-        let b = second.power();
-        let shared = (first.conj() * effort[0][1] * second).re;
-        // The two terms nearly cancel, so the first is raised by more than their rounding.
-        let load = per_lane(|lane| {
-            (ROUNDING_MARGIN * (effort[0][0].re[lane] * a[lane] + effort[1][1].re[lane] * b[lane])
-                + 2.0 * shared[lane])
-                / bound
-        });
+        let power = drive_power(first, second, effort);
+        let load = per_lane(|lane| power[lane] / bound[lane]);
         let factor = per_lane(|lane| 1.0 / (1.0 + load[lane] * load[lane]).sqrt().sqrt());
         // A preset with absurd values overflows. That must end in silence.
         let safe = |value: &Reals| {

@@ -11,6 +11,8 @@ use crate::{Controls, HOP, SampleRate};
 const LEVEL: f64 = 0.0158;
 /// Its band in hertz, which neither a tweeter nor a small woofer minds.
 const BAND: [f64; 2] = [300.0, 3000.0];
+/// The same for a subwoofer.
+const BASS_BAND: [f64; 2] = [40.0, 120.0];
 /// A loudspeaker's trim raises the noise by at most this factor: 12 dB.
 const LARGEST_TRIM: f32 = 4.0;
 
@@ -22,17 +24,19 @@ pub(crate) struct CheckStage {
     noise_gains: Vec<f32>,
     programme_share: f32,
     noise: Noise,
+    subwoofer: Option<(usize, Noise)>,
 }
 
 impl CheckStage {
     /// `trims` has a gain for each loudspeaker.
-    pub fn new(trims: Vec<f32>, rate: SampleRate) -> Self {
+    pub fn new(trims: Vec<f32>, subwoofer: Option<usize>, rate: SampleRate) -> Self {
         Self {
             noise_gains: vec![0.0; trims.len()],
             trims,
             chosen: Smoother::for_control(rate),
             programme_share: 1.0,
-            noise: Noise::new(rate),
+            noise: Noise::new(BAND, rate),
+            subwoofer: subwoofer.map(|index| (index, Noise::new(BASS_BAND, rate))),
         }
     }
 }
@@ -49,6 +53,7 @@ impl Stage for CheckStage {
     fn reset(&mut self) {
         self.chosen.reset();
         self.noise.reset();
+        self.subwoofer.iter_mut().for_each(|(_, noise)| noise.reset());
         self.noise_gains.fill(0.0);
         self.programme_share = 1.0;
     }
@@ -59,6 +64,7 @@ impl Stage for CheckStage {
             return;
         }
         let noise = self.noise.next();
+        let bass = self.subwoofer.as_mut().map(|(index, noise)| (*index, noise.next()));
         let programme_to = self.chosen.share_of(None);
         let programme_from = if self.chosen.is_still() { programme_to } else { self.programme_share };
         for (loudspeaker, output) in outputs.iter_mut().enumerate() {
@@ -68,7 +74,9 @@ impl Stage for CheckStage {
             let noise_to =
                 self.trims[loudspeaker].min(LARGEST_TRIM) * self.chosen.share_of(Some(loudspeaker));
             let noise_from = std::mem::replace(&mut self.noise_gains[loudspeaker], noise_to);
-            output.add_ramped(&noise, noise_from, noise_to);
+            let own_noise =
+                bass.as_ref().filter(|(index, _)| *index == loudspeaker).map_or(&noise, |(_, bass)| bass);
+            output.add_ramped(own_noise, noise_from, noise_to);
         }
         self.programme_share = programme_to;
     }
@@ -84,8 +92,8 @@ struct Noise {
 }
 
 impl Noise {
-    fn new(rate: SampleRate) -> Self {
-        let [a, b] = BAND.map(|hertz| (-TAU * hertz / rate.hertz()).exp());
+    fn new(band: [f64; 2], rate: SampleRate) -> Self {
+        let [a, b] = band.map(|hertz| (-TAU * hertz / rate.hertz()).exp());
         let covariance = |a: f64, b: f64| (1.0 - a) * (1.0 - b) / (1.0 - a * b);
         // Noise that is even between −1 and 1 has a power of one third.
         let power = (covariance(a, a) + covariance(b, b) - 2.0 * covariance(a, b)) / 3.0;

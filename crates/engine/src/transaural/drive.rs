@@ -7,9 +7,10 @@ use fearless_simd::dispatch;
 
 use super::canceller::{self, Matrix2};
 use super::plant::Plant;
+use super::shaping::{self, BinShaping};
 use super::solver::{FilterSolver, Target};
-use super::{Canceller, TransauralFilters, Tuning};
-use crate::dsp::simd::{Kernel, LANES, Lanes, Reals, per_lane};
+use super::{Canceller, Protection, TransauralFilters, Tuning};
+use crate::dsp::simd::{Kernel, LANES, Lanes, per_lane};
 use crate::dsp::smoothing::fade_in;
 use crate::parts::Parts;
 use crate::stage::Shape;
@@ -24,15 +25,8 @@ const SILENT_WITHIN: f64 = 0.15;
 const FULL_BEYOND: f64 = 0.3;
 /// The cancellation fades out over this distance beyond the working area, in metres.
 const MARGIN: f64 = 0.5;
-/// No loudspeaker gets anything above this, in hertz.
-const HIGHEST: f64 = 23_000.0;
-/// Ear signals are half coherent at this frequency, in hertz.
-const HALF_COHERENT: f64 = 500.0;
-/// The widths of the band's edges, as shares of their frequencies: about half an octave each.
-const LOWER_EDGE: f64 = 0.3;
-const UPPER_EDGE: f64 = 0.4;
-/// A steeper edge than over this many bins would ring for longer than the filters last.
-const LEAST_EDGE_BINS: f64 = 3.0;
+/// A subwoofer makes up for the ears' response only down to this power.
+const WEAKEST_BASS: f32 = 0.01;
 /// The frequency at which a correction counts as the loudspeaker's trim.
 const TRIM_HERTZ: f64 = 1000.0;
 
@@ -42,12 +36,8 @@ pub(super) struct DriveSolver {
     plant: Plant,
     canceller: Canceller,
     tuning: Tuning,
-    /// The limit on the loudspeakers' power at a bin, which leaves room for what windowing adds.
-    bound: f32,
-    /// By bin: the share of cancellation, the band-pass, and how alike two ear signals are.
-    band: Vec<Reals>,
-    pass: Vec<Reals>,
-    coherence: Vec<Reals>,
+    protection: Protection,
+    shaping: Vec<BinShaping>,
     target: Target,
     /// Loudspeaker, ear, bin: the beams, with the loudspeaker's correction.
     beams: Vec<[Vec<Lanes>; 2]>,
@@ -73,28 +63,15 @@ impl DriveSolver {
 
     fn with_tuning(filters: &TransauralFilters, tuning: Tuning, rate: SampleRate, kernel: Kernel) -> Self {
         let plant = Plant::new(filters, rate, kernel, [tuning.taps, tuning.delay]);
-        let bound = 10f32.powf(tuning.max_gain_db as f32 / 10.0) / plant.transform.overshoot().powi(2);
+        let protection = filters.parts().protection.as_ref();
         let transform = &plant.transform;
-        // The band's edges fade over half an octave outside it, and over no fewer than a few bins.
-        let [low, high] = tuning.band;
-        let rise = (LOWER_EDGE * low).max(LEAST_EDGE_BINS * transform.spacing()).min(low);
-        let band = |hertz: f64| {
-            fade_in(1.0 + (hertz - low) / rise) * fade_in(1.0 - (hertz - high) / (UPPER_EDGE * high))
-        };
-        // Everything fades out over the last eighth below the highest frequency.
-        let top = (0.5 * rate.min(filters.rate()).hertz()).min(HIGHEST);
-        let pass = |hertz: f64| {
-            fade_in(8.0 * (1.0 - hertz / top)) * if tuning.band_pass { band(hertz) } else { 1.0 }
-        };
         let pair = || [transform.silence(), transform.silence()];
         Self {
             kernel,
             canceller: filters.parts().canceller.clone(),
             tuning,
-            bound,
-            band: transform.tabulate(band),
-            pass: transform.tabulate(pass),
-            coherence: transform.tabulate(|hertz| (1.0 + (hertz / HALF_COHERENT).powi(4)).recip() as f32),
+            protection: protection.cloned().unwrap_or_default(),
+            shaping: shaping::tabulate(&plant, &tuning, protection, filters.rate()),
             target: Target::default(),
             beams: vec![pair(); plant.count()],
             transfer: vec![Matrix2::default(); transform.silence().len()],
@@ -129,7 +106,8 @@ impl DriveSolver {
     /// Adds one loudspeaker's terms to the transfer T = HQ and to the effort QᴴQ, with the plant H and the beams Q.
     #[inline(always)]
     fn add_loudspeaker(&mut self, loudspeaker: usize) {
-        let weight = self.participation(loudspeaker);
+        let weight =
+            if self.protection.cancels_with(loudspeaker) { self.participation(loudspeaker) } else { 0.0 };
         let pose = self.plant.pose();
         let paths = &mut self.ears[0];
         let beams = &mut self.beams[loudspeaker];
@@ -171,16 +149,11 @@ impl DriveSolver {
         let Tuning { regularisation, working_radius, .. } = self.tuning;
         let outside = self.plant.pose().position.length() - working_radius;
         let strength = self.target.strength * fade_in(1.0 - outside / MARGIN);
-        // The level makes up for distance as far as the working area reaches.
-        let level = (self.plant.distance.min(self.plant.origin_distance + working_radius)
-            / self.plant.origin_distance) as f32;
-        // With this much loading, cancellation gives way before the limit would take the level down.
-        let floor = level * level / self.bound;
-        if let Some(angle) = self.target.stereo {
-            self.plant.source(angle, &mut self.ears[0]);
-            self.plant.source(-angle, &mut self.ears[1]);
-        }
-        for (bin, transfer) in self.transfer.iter_mut().enumerate() {
+        let level = self.level();
+        let mut reference = [0.0; 2];
+        for ((transfer, effort), shaping) in self.transfer.iter_mut().zip(&self.effort).zip(&self.shaping) {
+            // With this much loading, cancellation gives way before the limit would take the level down.
+            let floor = &per_lane(|lane| level * level / shaping.headroom[lane]);
             let mut solution = match self.canceller {
                 Canceller::Inverse => canceller::whole_inverse(transfer, regularisation as f32, floor),
                 Canceller::Beams(_) => {
@@ -190,30 +163,84 @@ impl DriveSolver {
             canceller::apply_strength(
                 &mut solution,
                 transfer,
-                &per_lane(|lane| strength * self.band[bin][lane]),
+                &per_lane(|lane| strength * shaping.band[lane]),
                 floor,
             );
-            canceller::balance(&mut solution, transfer, &self.coherence[bin]);
+            canceller::balance(&mut solution, transfer, &shaping.coherence);
+            if self.protection.holds_treble {
+                for (input, sum) in reference.iter_mut().enumerate() {
+                    let power = canceller::drive_power(solution[0][input], solution[1][input], effort);
+                    *sum += per_lane(|lane| shaping.reference[lane] * power[lane]).iter().sum::<f32>();
+                }
+            }
+            *transfer = solution;
+        }
+        self.shape_canceller(reference);
+    }
+
+    /// It makes up for distance as far as the working area reaches.
+    fn level(&self) -> f32 {
+        let origin = self.plant.origin_distance;
+        (self.plant.distance.min(origin + self.tuning.working_radius) / origin) as f32
+    }
+
+    /// Holds the treble near each input's `reference`, adds any virtual loudspeakers, and keeps the limits.
+    #[inline(always)]
+    fn shape_canceller(&mut self, reference: [f32; 2]) {
+        let level = self.level();
+        if let Some(angle) = self.target.stereo {
+            self.plant.source(angle, &mut self.ears[0]);
+            self.plant.source(-angle, &mut self.ears[1]);
+        }
+        for (bin, (solution, shaping)) in self.transfer.iter_mut().zip(&self.shaping).enumerate() {
+            if self.protection.holds_treble {
+                canceller::hold_power(solution, &self.effort[bin], reference, &shaping.treble);
+            }
             if self.target.stereo.is_some() {
                 let [left, right] = &self.ears;
-                solution = canceller::product(
-                    &solution,
+                *solution = canceller::product(
+                    solution,
                     &[[left[0][bin], right[0][bin]], [left[1][bin], right[1][bin]]],
                 );
             }
             canceller::limit(
-                &mut solution,
+                solution,
                 &self.effort[bin],
-                &per_lane(|lane| level * self.pass[bin][lane]),
-                self.bound,
+                &per_lane(|lane| level * shaping.pass[lane]),
+                &shaping.bound,
             );
-            *transfer = solution;
         }
+    }
+
+    /// Half of each input's bass, as loud and as early at the ears as the other loudspeakers' sound is.
+    #[inline(always)]
+    fn make_bass_filters(&mut self, loudspeaker: usize) {
+        let gain = 0.5 * self.level() * self.participation(loudspeaker) as f32;
+        let [paths, [spectrum, _]] = &mut self.ears;
+        self.plant.paths(loudspeaker, 0.5, paths);
+        for (bin, (value, shaping)) in spectrum.iter_mut().zip(&self.shaping).enumerate() {
+            let heard = paths[0][bin] + paths[1][bin];
+            let power = heard.power();
+            let wanted = (heard.conj() * self.plant.corrections[loudspeaker][bin])
+                .scaled(&per_lane(|lane| gain / power[lane].max(WEAKEST_BASS)));
+            let power = wanted.power();
+            *value = wanted.scaled(&per_lane(|lane| {
+                shaping.bass[lane] / (power[lane] / shaping.bound[lane]).max(1.0).sqrt()
+            }));
+        }
+        // A preset with absurd values overflows. That must end in silence.
+        let (first, second) = self.filters.split_at_mut(self.plant.transform.taps());
+        self.plant.transform.filter(spectrum, first);
+        first.iter_mut().filter(|tap| !tap.is_finite()).for_each(|tap| *tap = 0.0);
+        second.copy_from_slice(first);
     }
 
     /// One loudspeaker's row of QC, as taps.
     #[inline(always)]
     fn make_filters(&mut self, loudspeaker: usize) {
+        if self.protection.subwoofer.is_some_and(|subwoofer| subwoofer.loudspeaker == loudspeaker) {
+            return self.make_bass_filters(loudspeaker);
+        }
         let [left, right] = &self.beams[loudspeaker];
         let spectrum = &mut self.ears[0][0];
         for (input, filter) in self.filters.chunks_mut(self.plant.transform.taps()).enumerate() {

@@ -2,19 +2,24 @@
 
 mod beams;
 mod canceller;
+mod ceiling;
 mod check;
 mod drive;
 mod ears;
 mod listen;
 mod pace;
 mod plant;
+mod protection;
+mod shaping;
 mod short;
 mod solver;
 mod stage;
 mod transform;
 
 pub use beams::BeamTable;
+pub(crate) use ceiling::CeilingStage;
 pub use ears::EarTable;
+pub use protection::{MOST_GAIN_POINTS, Protection, Subwoofer};
 
 use crate::dsp::fir::check_memory;
 use crate::dsp::simd::Kernel;
@@ -73,6 +78,8 @@ pub struct TransauralParts {
     pub canceller: Canceller,
     /// Its settings.
     pub tuning: Tuning,
+    /// Presets of the first two formats have none.
+    pub protection: Option<Protection>,
 }
 
 /// Everything from which the loudspeakers' filters follow, at any pose.
@@ -95,7 +102,7 @@ impl Parts for TransauralFilters {
     type Parts = TransauralParts;
 
     fn from_parts(parts: TransauralParts) -> Result<Self, PresetError> {
-        let TransauralParts { array, head, measured, corrections, canceller, tuning } = &parts;
+        let TransauralParts { array, head, measured, corrections, canceller, tuning, protection } = &parts;
         let loudspeakers = array.positions().len();
         let rate = corrections.rate();
         check_count("inputs of the corrections", corrections.inputs(), 1)?;
@@ -113,6 +120,7 @@ impl Parts for TransauralFilters {
             }
         }
         tuning.check(rate)?;
+        protection.iter().try_for_each(|protection| protection.check(loudspeakers))?;
         let measured_filters = measured.iter().map(|table| 2 * table.grid().count()).sum();
         let longest = measured.iter().map(|table| table.responses().taps()).max().unwrap_or(0);
         check_memory(rate, measured_filters, longest)?;
@@ -140,6 +148,11 @@ impl TransauralFilters {
         solve_whole(PlantSolver::new(self, self.rate(), Kernel::best()), &pose.into(), self.rate())
     }
 
+    /// Counted from 0.
+    fn subwoofer(&self) -> Option<usize> {
+        Some(self.0.protection.as_ref()?.subwoofer?.loudspeaker)
+    }
+
     /// The filters, and the channel check that follows them.
     pub(crate) fn stages(
         &self,
@@ -147,7 +160,7 @@ impl TransauralFilters {
         kernel: Kernel,
     ) -> (impl Stage + Clone + use<>, CheckStage) {
         let drive = DriveSolver::new(self, rate, kernel);
-        let check = CheckStage::new(drive.trims(), rate);
+        let check = CheckStage::new(drive.trims(), self.subwoofer(), rate);
         let short = short::solver(self, &drive, rate, kernel);
         (SolvingStage::new(drive, short, rate, kernel), check)
     }

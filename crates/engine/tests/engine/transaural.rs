@@ -22,6 +22,7 @@ fn filters(canceller: Canceller) -> TransauralFilters {
         measured: Vec::new(),
         corrections: FirMatrix::new(RATE, 1, 5, 0, vec![1.0; 5]).unwrap(),
         canceller,
+        protection: None,
         tuning: Tuning {
             taps: 1024,
             delay: 512,

@@ -9,7 +9,7 @@ use crate::error::require;
 use crate::tensors::{Precision, Tensors};
 
 /// The newest format version. A preset is written in the oldest one that holds it.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// Up to this many values, half precision would save too little to be worth its rounding.
 const SMALL_TABLE: usize = 1000;
 /// Several times as many as a design gives.
@@ -42,6 +42,7 @@ impl ProductSettings {
         match self {
             Self::Head(settings) if !settings.follows_yaw_alone() => 2,
             Self::Panner(settings) if settings.room.is_some() => 2,
+            Self::Transaural(settings) if settings.protection.is_some() => 3,
             _ => 1,
         }
     }

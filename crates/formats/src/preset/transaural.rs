@@ -1,6 +1,8 @@
 //! Transaural's part of a preset file.
 
-use pinna_engine::internal::{BeamTable, Canceller, EarTable, Parts, TransauralParts, Tuning};
+use pinna_engine::internal::{
+    BeamTable, Canceller, EarTable, Parts, Protection, Subwoofer, TransauralParts, Tuning,
+};
 use pinna_engine::{FirMatrix, Invalid, LoudspeakerArray, SampleRate, TransauralFilters};
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +17,17 @@ pub(super) struct TransauralSettings {
     corrections_delay: usize,
     head_delay: usize,
     measured_delays: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub protection: Option<StoredProtection>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct StoredProtection {
+    gain_curve: Vec<[f64; 2]>,
+    holds_treble: bool,
+    /// Its index and its crossover.
+    subwoofer: Option<(usize, f64)>,
+    excluded: Vec<usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -38,7 +51,8 @@ enum StoredCanceller {
 }
 
 pub(super) fn put(filters: &TransauralFilters, tensors: &mut Tensors) -> TransauralSettings {
-    let TransauralParts { array, head, measured, corrections, canceller, tuning } = filters.parts();
+    let TransauralParts { array, head, measured, corrections, canceller, tuning, protection } =
+        filters.parts();
     tensors.put_positions("loudspeakers", array.positions());
     tensors.put_f32("corrections", &[corrections.outputs(), corrections.taps()], corrections.samples());
     let method = match canceller {
@@ -62,6 +76,14 @@ pub(super) fn put(filters: &TransauralFilters, tensors: &mut Tensors) -> Transau
         corrections_delay: corrections.delay(),
         head_delay,
         measured_delays,
+        protection: protection.clone().map(|Protection { gain_curve, holds_treble, subwoofer, excluded }| {
+            StoredProtection {
+                gain_curve,
+                holds_treble,
+                subwoofer: subwoofer.map(|one| (one.loudspeaker, one.crossover)),
+                excluded,
+            }
+        }),
     }
 }
 
@@ -87,6 +109,14 @@ pub(super) fn get(
             }
         },
         tuning: settings.tuning,
+        protection: settings.protection.map(
+            |StoredProtection { gain_curve, holds_treble, subwoofer, excluded }| Protection {
+                gain_curve,
+                holds_treble,
+                subwoofer: subwoofer.map(|(loudspeaker, crossover)| Subwoofer { loudspeaker, crossover }),
+                excluded,
+            },
+        ),
     };
     Ok(TransauralFilters::from_parts(parts)?)
 }

@@ -118,6 +118,10 @@ impl KeptRecipe {
     pub fn with_ears(mut self, ears: &FittedEars) -> Result<Recipe> {
         self.tables.remove("name");
         self.tables.remove("headphones");
+        // What the recipe says of its own ears does not hold for these.
+        if let Some(Value::Table(fit)) = self.tables.get_mut("fit") {
+            fit.remove("own_ears");
+        }
         self.tables.insert("hrtf".to_owned(), ears_table(ears).into());
         let is_settled = value(&self.tables, "fit", "method").is_some() || self.tables.contains_key("taps");
         if matches!(self.kind, KindValue::Head) && !is_settled {

@@ -1,12 +1,14 @@
 //! Recipes: short TOML files that say what to design.
 
 mod backslashes;
+pub(crate) mod calibrated;
 pub(crate) mod explain;
 mod head;
 pub(crate) mod kept;
 mod keys;
 pub(crate) mod microphones;
 mod panner;
+mod protection;
 mod room;
 pub(crate) mod spec;
 mod starter;

@@ -80,6 +80,20 @@ impl QuickRecipe {
         !self.kept_array.is_empty()
     }
 
+    /// Makes the array a row of equal loudspeakers in front of the listener, with channel 1 on the left. `width` is
+    /// from the first to the last and `distance` to the row's middle, both in metres. Nothing below `lowest_hertz` is
+    /// cancelled or boosted.
+    pub fn set_loudspeaker_row(&mut self, count: usize, width: f64, distance: f64, lowest_hertz: f64) {
+        let place = |index: usize| {
+            let left = width * (0.5 - index as f64 / (count.max(2) - 1) as f64);
+            format!("[{distance:.3}, {left:.4}, 0]")
+        };
+        let places: Vec<String> = (0..count.min(2 * pinna_engine::MAX_CHANNELS)).map(place).collect();
+        self.array = None;
+        self.kept_array =
+            format!("array.positions = [{}]\nfit.band_hz = [{lowest_hertz:.0}, 20000]\n", places.join(", "));
+    }
+
     /// The defaults of a kind, with these keys.
     pub fn recipe(&self, kind: Kind) -> Result<Recipe> {
         let degrees = |pose: Pose| [pose.yaw, pose.pitch, pose.roll].map(|angle| angle.degrees() as f32);

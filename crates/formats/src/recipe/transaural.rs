@@ -1,12 +1,13 @@
 //! The keys of a `transaural` recipe, as a checked specification.
 
-use pinna_design::internal::{Beamformer, TransauralSpec};
+use pinna_design::internal::{Beamformer, LONGEST_RESPONSE, MEASURED_RESPONSE, TransauralSpec};
 use pinna_engine::{HOP, Invalid, LoudspeakerArray, SampleRate};
 use pinna_presets::LOUDSPEAKER_ARRAYS;
 use serde::Deserialize;
 
 use super::Recipe;
 use super::keys::{FileNames, Keys, Unused};
+use super::protection::{LargestGain, ProtectionKeys, channels};
 use crate::audio::read_responses;
 use crate::error::{InFile, about_file};
 use crate::geometry::FOR_MICROPHONES;
@@ -26,6 +27,12 @@ struct LoudspeakerKeys {
     equalise: Option<String>,
     trim_db: Option<Vec<f64>>,
     delay_ms: Option<Vec<f64>>,
+    #[serde(default)]
+    reversed: Vec<usize>,
+    #[serde(default)]
+    exclude: Vec<usize>,
+    subwoofer: Option<usize>,
+    measured_ms: Option<f64>,
 }
 
 #[derive(Default, Deserialize)]
@@ -38,7 +45,10 @@ struct TransauralFitKeys {
     band_pass: bool,
     latency_ms: Option<f64>,
     regularisation: Option<f64>,
-    max_gain_db: Option<f64>,
+    max_gain_db: Option<LargestGain>,
+    protect: Option<bool>,
+    own_ears: Option<bool>,
+    crossover_hz: Option<f64>,
     working_radius: Option<f64>,
     svd_energy: Option<f64>,
     darkness: Option<f64>,
@@ -75,13 +85,23 @@ pub(super) fn spec(recipe: &Recipe, rate: SampleRate, warnings: &mut Vec<String>
     let tuning = &mut spec.tuning;
     recipe.set(&mut tuning.taps, "taps", taps, 256..=rate.samples(0.5))?;
     recipe.set(&mut tuning.regularisation, "regularisation", fit.regularisation, 1e-5..=10.0)?;
-    recipe.set(&mut tuning.max_gain_db, "max_gain_db", fit.max_gain_db, -20.0..=30.0)?;
+
     recipe.set(&mut tuning.working_radius, "working_radius", fit.working_radius, 0.1..=10.0)?;
     if let Some([low, high]) = fit.band_hz {
         let low = recipe.within("The lower edge of band_hz", low, 20.0..=10_000.0)?;
         tuning.band = [low, recipe.within("The upper edge of band_hz", high, 2.0 * low..=24_000.0)?];
     }
     tuning.band_pass = fit.band_pass;
+    let protection = ProtectionKeys {
+        protect: fit.protect,
+        is_tuned_by_hand: fit.regularisation.is_some(),
+        max_gain_db: fit.max_gain_db.as_ref(),
+        own_ears: fit.own_ears,
+        subwoofer: array.subwoofer,
+        crossover_hz: fit.crossover_hz,
+        exclude: &array.exclude,
+    };
+    protection.apply(recipe, &mut spec)?;
     // One hop for the renderer, and one for the filters.
     let least_ms = (1000.0 * (2 * HOP) as f64 / rate.hertz()).ceil();
     Ok(spec.with_latency(
@@ -97,6 +117,15 @@ fn loudspeakers(
     rate: SampleRate,
     warnings: &mut Vec<String>,
 ) -> Result<TransauralSpec> {
+    recipe.refuse_keys(
+        "There is no file under measured",
+        &[("measured_ms", keys.measured_ms.is_some() && keys.measured.is_none())],
+    )?;
+    let milliseconds = keys
+        .measured_ms
+        .map(|ms| recipe.within("measured_ms", ms, 1.0..=1000.0 * LONGEST_RESPONSE))
+        .transpose()?;
+    let measured_seconds = milliseconds.map_or(MEASURED_RESPONSE, |ms| ms / 1000.0);
     let (positions, file, measured) = match keys.measured.as_ref().map_or(&[][..], FileNames::all) {
         [] => {
             let layout = recipe.layout(
@@ -109,7 +138,7 @@ fn loudspeakers(
         }
         [name] if keys.geometry.is_none() && keys.positions.is_none() && keys.equalise.is_none() => {
             let file = recipe.beside(name);
-            let found = read_loudspeakers(&file, warnings)?;
+            let found = read_loudspeakers(&file, measured_seconds, warnings)?;
             (found.positions, file, Some((found.rate, found.responses)))
         }
         _ => {
@@ -125,8 +154,10 @@ fn loudspeakers(
     let count = spec.corrections.len();
     let trims = recipe.for_each("trim_db", keys.trim_db.as_deref(), count, -20.0..=12.0)?;
     let delays = recipe.for_each("delay_ms", keys.delay_ms.as_deref(), count, -50.0..=50.0)?;
+    let reversed = channels(recipe, "reversed", &keys.reversed, count)?;
     for (index, correction) in spec.corrections.iter_mut().enumerate() {
         correction.trim_db = trims[index];
+        correction.is_reversed = reversed.contains(&index);
         correction.delay = delays[index] / 1000.0;
     }
     if let Some(file) = keys.equalise.as_deref().map(|name| recipe.beside(name)) {
@@ -151,5 +182,5 @@ fn loudspeakers(
             correction.response = Some((rate, taps.clone()));
         }
     }
-    Ok(TransauralSpec { measured, ..spec })
+    Ok(TransauralSpec { measured, measured_seconds, ..spec })
 }

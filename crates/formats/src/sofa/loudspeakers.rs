@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pinna_design::internal::{Hrir, MEASURED_RESPONSE};
+use pinna_design::internal::Hrir;
 use pinna_engine::{Direction, Invalid, MAX_CHANNELS, Position, SampleRate};
 
 use super::file::Sofa;
@@ -30,12 +30,16 @@ pub(crate) struct Loudspeakers {
     pub responses: Vec<Vec<Hrir>>,
 }
 
-/// Takes a measurement for each loudspeaker and yaw, or an emitter for each loudspeaker.
-pub(crate) fn read_loudspeakers(path: &Path, warnings: &mut Vec<String>) -> crate::Result<Loudspeakers> {
-    read(path, warnings, loudspeakers)
+/// Takes a measurement for each loudspeaker and yaw, or an emitter for each loudspeaker. A design will use `seconds` of each response.
+pub(crate) fn read_loudspeakers(
+    path: &Path,
+    seconds: f64,
+    warnings: &mut Vec<String>,
+) -> crate::Result<Loudspeakers> {
+    read(path, warnings, |sofa, warnings| loudspeakers(sofa, seconds, warnings))
 }
 
-fn loudspeakers(sofa: &Sofa, warnings: &mut Vec<String>) -> Result<Loudspeakers, Invalid> {
+fn loudspeakers(sofa: &Sofa, seconds: f64, warnings: &mut Vec<String>) -> Result<Loudspeakers, Invalid> {
     let remedy = "a SingleRoomMIMOSRIR, MultiSpeakerBRIR or SimpleFreeFieldHRIR file";
     let responses = SofaResponses::read(sofa, "two ears' responses to loudspeakers", remedy)?;
     require!(
@@ -62,9 +66,8 @@ fn loudspeakers(sofa: &Sofa, warnings: &mut Vec<String>) -> Result<Loudspeakers,
         return Err(Invalid(format!("A response to loudspeaker {} is silent. Measure it again.", index + 1)));
     }
     let all = heard.iter().flatten().flat_map(|hrir| &hrir.taps).map(Vec::as_slice);
-    let cause =
-        "Transaural cancels the direct sound alone, since a room's reflections change with every movement.";
-    warnings.extend(too_long::warning(all, responses.rate, MEASURED_RESPONSE, cause));
+    let cause = "Transaural cancels the early sound alone, since a room's later reflections change with every movement.";
+    warnings.extend(too_long::warning(all, responses.rate, seconds, cause));
     let forward = LocalAxes::new(forward(&setups, &places, warnings), Position::Z);
     // To a micrometre, so that the room's axes leave no trace.
     let positions = places.iter().map(|place| (forward.seen(*place) * 1e6).round() / 1e6 + 0.0).collect();

@@ -1,8 +1,11 @@
 //! Turns recordings of a sweep into impulse responses, or into a SOFA file.
 
+mod calibration;
 mod faults;
 mod headphones;
+mod in_turn;
 mod responses;
+mod separation;
 mod set;
 mod take;
 mod turntable;
@@ -13,6 +16,9 @@ use pinna_design::internal::SweepSequence;
 use pinna_formats::internal::audio::{AudioWriter, Depth, SoundDescription, in_order};
 use pinna_formats::internal::check_writable;
 use pinna_formats::internal::takes::{is_table, read_sweep};
+
+pub use calibration::{CalibratedLoudspeaker, Calibration, CalibrationOptions, LoudspeakerFaults, calibrate};
+pub use separation::{MeasuredSeparation, measure_separation};
 
 use crate::error::check_within;
 use crate::files::protect_inputs;

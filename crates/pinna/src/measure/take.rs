@@ -32,7 +32,7 @@ pub struct SweepRecording {
     /// Which of the take's sweeps it is.
     index: usize,
     /// The frame of the take at which it starts.
-    start: i64,
+    pub start: i64,
     pub channels: Vec<Vec<f32>>,
 }
 
@@ -158,7 +158,7 @@ impl<'a> Take<'a> {
 
     /// Finds the responses, and warns of what has spoilt them.
     pub fn respond(&self, recording: &SweepRecording) -> SweepReading {
-        let Measuring { played, observer, .. } = *self.job;
+        let played = self.job.played;
         let SweepRecording { index, start, ref channels } = *recording;
         let responses = Deconvolved::new(&played.sweep, channels);
         let name = match self.sweeps.len() {
@@ -166,16 +166,29 @@ impl<'a> Take<'a> {
             _ => format!("Sweep {} of {}", index + 1, named(self.files)),
         };
         let arrival = start + responses.arrival() as i64;
-        let end = start + channels[0].len() as i64;
-        faults::warn_of_cuts(&name, arrival..end, &played.sweep, observer);
-        faults::warn_of_noise(&name, &responses, observer);
-        // Clipping breaks the waveform too, and has its own warning.
-        if let Some(fault) = responses.timing_fault().filter(|_| !self.is_clipped) {
-            faults::warn_of_timing(&name, fault, arrival, &played.sweep, observer);
-        }
+        self.warn_of_faults(&name, recording, &responses);
         let is_sequence_whole = played.starts.len() == self.sweeps.len();
         let played_at = played.starts[if is_sequence_whole { index } else { 0 }] as i64;
         SweepReading { name, responses, delay: (arrival - played_at) as f64 / played.sweep.rate().hertz() }
+    }
+
+    /// `name` is how the warnings call the sweep.
+    pub fn warn_of_faults(&self, name: &str, recording: &SweepRecording, responses: &Deconvolved) {
+        let Measuring { played, observer, .. } = *self.job;
+        let arrival = recording.start + responses.arrival() as i64;
+        let end = recording.start + recording.channels[0].len() as i64;
+        faults::warn_of_cuts(name, arrival..end, &played.sweep, observer);
+        faults::warn_of_noise(name, responses, observer);
+        // Clipping breaks the waveform too, and has its own warning.
+        if let Some(fault) = responses.timing_fault().filter(|_| !self.is_clipped) {
+            faults::warn_of_timing(name, fault, arrival, &played.sweep, observer);
+        }
+    }
+
+    /// Whether the recording runs through the middle and to the end of one of the sweeps.
+    pub fn holds(&self, index: usize) -> bool {
+        let (start, length) = (self.sweeps[index].start, self.job.played.sweep.length() as i64);
+        start + length / 4 >= 0 && start + length <= self.reader.frames() as i64
     }
 
     fn next(&mut self, frames: i64) -> Result<Vec<Vec<f32>>> {

@@ -96,6 +96,11 @@ impl Player {
         self.playing.is_measured_room
     }
 
+    /// The factor by which [`Controls::ceiling`] turns the loudspeakers down now. That ceiling holds after the gain.
+    pub fn ceiling_gain(&self) -> f32 {
+        self.playing.ceiling_gain()
+    }
+
     /// The frames up to the one at which the controls are next read, that one included.
     pub fn frames_to_next_hop(&self) -> usize {
         HOP - self.frames_into_hop
@@ -197,6 +202,15 @@ impl Player {
             self.dry_share.hold(dry_share, 0);
         }
 
+        let ceiling = controls.ceiling.filter(|_| self.playing.takes_ears).map(|ceiling| ceiling.max(0.0));
+        let before_gain;
+        let controls = match ceiling {
+            Some(ceiling) if self.wanted_gain != 1.0 => {
+                before_gain = with_ceiling(controls, ceiling / self.wanted_gain);
+                &before_gain
+            }
+            _ => controls,
+        };
         let clock = (!self.is_offline).then(|| self.clock.fetch_add(frames as u64, Relaxed));
         self.previous.iter_mut().chain([&mut self.playing]).for_each(|preset| preset.locate(self.frame));
         self.frame = self.frame.saturating_add(frames as i64);
@@ -214,6 +228,13 @@ impl Player {
             }
         }
 
+        // While the gain or the ceiling falls, a hop that was limited for the old one is still on its way.
+        if let Some(ceiling) = ceiling {
+            outputs
+                .iter_mut()
+                .flat_map(|output| output.iter_mut())
+                .for_each(|sample| *sample = sample.clamp(-ceiling, ceiling));
+        }
         let latency = self.playing.timing.latency(controls);
         let dry = &mut scratch[..inputs.len().min(outputs.len())];
         for ((buffer, input), line) in dry.iter_mut().zip(inputs).zip(&mut self.playing.dry_lines) {
@@ -224,6 +245,12 @@ impl Player {
             blend(outputs, dry, &next_gains(&mut self.dry_share, dry_share, frames));
         }
     }
+}
+
+fn with_ceiling(controls: &Controls, ceiling: f32) -> Controls {
+    let mut changed = controls.clone();
+    changed.ceiling = Some(ceiling);
+    changed
 }
 
 /// A fade's next values.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pinna_engine::Renderer;
-use pinna_engine::internal::{DelayLine, Timing, locate, timing};
+use pinna_engine::internal::{DelayLine, Timing, ceiling_gain, locate, timing};
 
 use super::CHUNK;
 use super::audition::Audition;
@@ -70,7 +70,7 @@ pub(super) struct PlayingPreset {
     own: PaddedRenderer,
     audition: Option<PlayingAudition>,
     /// Whether its inputs are ear signals, as the test sound's are.
-    takes_ears: bool,
+    pub takes_ears: bool,
     pub is_measured_room: bool,
     /// With the padding. An audition does not change it, since a host would restart the plugin for that.
     pub timing: Timing,
@@ -116,6 +116,12 @@ impl PlayingPreset {
         self.own.reset();
         self.audition.iter_mut().for_each(|audition| audition.renderer.reset());
         self.dry_lines.iter_mut().for_each(DelayLine::clear);
+    }
+
+    /// The factor by which Transaural's ceiling turns the sound down now.
+    pub fn ceiling_gain(&self) -> f32 {
+        let compared = self.audition.as_ref().filter(|audition| audition.tour.is_none());
+        ceiling_gain(&compared.map_or(&self.own, |audition| &audition.renderer).renderer)
     }
 
     /// Tells a scene which frame of its recording comes next.

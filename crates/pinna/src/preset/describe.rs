@@ -1,9 +1,10 @@
 //! The words in which the command, the report and the editor describe a preset.
 
-use pinna_engine::internal::{MeasuredRoom, Parts, Tuning, Turning, measured_room};
+use pinna_engine::internal::{MeasuredRoom, Parts, Protection, Tuning, Turning, measured_room};
 use pinna_engine::{HeadFilters, MAX_CHANNELS, Preset, Product};
 
 use super::figures;
+use super::in_room::RoomSeparation;
 use super::load::too_heavy;
 use super::orders::{Coverage, OrderErrors};
 
@@ -64,7 +65,11 @@ pub(super) fn usable_band(errors: &OrderErrors<'_>, order: usize) -> String {
 }
 
 /// A preset's facts and its measured quality, each with a label. `latency` is in samples.
-pub fn facts(Preset { about, product }: &Preset, latency: Option<usize>) -> Vec<(&'static str, String)> {
+pub(super) fn facts(
+    Preset { about, product }: &Preset,
+    latency: Option<usize>,
+    room: Option<&RoomSeparation>,
+) -> Vec<(&'static str, String)> {
     let filters = match product {
         Product::Head(head) if head.parts().turning.ambisonics().is_some() => {
             format!("one set of {} taps", head.basis().taps())
@@ -96,8 +101,26 @@ pub fn facts(Preset { about, product }: &Preset, latency: Option<usize>) -> Vec<
     if let Some(errors) = OrderErrors::of(about) {
         rows.extend((0..errors.orders()).map(|order| (ORDERS[order], usable_band(&errors, order))));
     }
+    if let Product::Transaural(filters) = product {
+        rows.push(("Protection", protection_words(filters.parts().protection.as_ref())));
+    }
+    rows.extend(room.into_iter().flat_map(RoomSeparation::facts));
     rows.extend(figures::rows(about));
     rows
+}
+
+fn protection_words(protection: Option<&Protection>) -> String {
+    let Some(Protection { holds_treble, subwoofer, excluded, .. }) = protection else {
+        return "none; design it again to get it, with protect = true under [fit]".to_owned();
+    };
+    let parts = [
+        Some("no boost outside the band".to_owned()),
+        holds_treble.then(|| "an even treble for any listener".to_owned()),
+        subwoofer
+            .map(|one| format!("the bass below {:.0} Hz on channel {}", one.crossover, one.loudspeaker + 1)),
+        (!excluded.is_empty()).then(|| format!("silence on {}", crate::words::channel_list(excluded))),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
 }
 
 fn room_facts(room: &MeasuredRoom) -> [(&'static str, String); 2] {

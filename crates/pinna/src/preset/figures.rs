@@ -57,7 +57,7 @@ const QUALITY: &[(&str, &[(Measure, &str)])] = &[
     (
         "Separation",
         &[
-            (Measure::Separation, "{} dB from 300 to 2500 Hz"),
+            (Measure::Separation, "{} dB from 300 to 2500 Hz with no room"),
             (Measure::WidebandSeparation, "{} dB up to 16 kHz"),
         ],
     ),

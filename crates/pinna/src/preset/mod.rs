@@ -6,6 +6,7 @@ mod describe;
 mod design;
 mod figures;
 mod fitted;
+pub(crate) mod in_room;
 mod load;
 pub(crate) mod loudness;
 mod mounting;
@@ -14,7 +15,7 @@ mod prepared;
 mod questions;
 mod sharing;
 pub(crate) mod survey;
-mod verdict;
+pub(crate) mod verdict;
 
 use std::fmt;
 use std::path::Path;
@@ -51,6 +52,8 @@ pub struct LoadedPreset {
     /// As a project keeps it. Hosts save often, and a preset may be many megabytes.
     saved: OnceLock<Value>,
     prepared: PreparedRates,
+    /// For Transaural. It is worked out when it is first asked for.
+    in_usual_room: OnceLock<Option<in_room::RoomSeparation>>,
 }
 
 impl fmt::Debug for LoadedPreset {

@@ -5,6 +5,7 @@ use pinna_engine::internal::{Parts, Turning, measured_room};
 use pinna_formats::internal::ears::FittedEars;
 use pinna_formats::internal::recipe::{ears_of_recipe, keys_of_preset};
 
+use super::in_room::RoomSeparation;
 use super::survey::Survey;
 use super::{LoadedPreset, describe, verdict};
 use crate::{Angle, Controls, Kind, MicrophoneArray, Position, Product, QuickRecipe, Source};
@@ -27,14 +28,26 @@ impl LoadedPreset {
 
     /// Its facts and its measured quality, each with a label. It takes a moment to work them out.
     pub fn facts(&self) -> Vec<(&'static str, String)> {
-        let rate = self.product().rate();
-        let latency = self.prepare(rate, false).map(|filters| filters.renderer().latency());
-        describe::facts(&self.preset, latency.ok())
+        self.facts_in(self.in_usual_room())
     }
 
-    /// How good it is, in plain words.
+    pub(crate) fn in_usual_room(&self) -> Option<&RoomSeparation> {
+        self.in_usual_room.get_or_init(|| RoomSeparation::of(self, None).ok().flatten()).as_ref()
+    }
+
+    pub(crate) fn facts_in(&self, room: Option<&RoomSeparation>) -> Vec<(&'static str, String)> {
+        let rate = self.product().rate();
+        let latency = self.prepare(rate, false).map(|filters| filters.renderer().latency());
+        describe::facts(&self.preset, latency.ok(), room)
+    }
+
+    /// How good it is, in plain words. Transaural is judged in a usual room, which takes a moment the first time.
     pub fn verdict(&self) -> String {
-        verdict::verdict(&self.preset)
+        self.verdict_in(self.in_usual_room())
+    }
+
+    pub(crate) fn verdict_in(&self, room: Option<&RoomSeparation>) -> String {
+        verdict::verdict(&self.preset, room)
     }
 
     /// The keys with which its array, its axes, its output and its room are designed again. They name no ears.
@@ -111,6 +124,17 @@ impl LoadedPreset {
     pub fn expected_separation_db(&self, controls: &Controls) -> Option<f64> {
         let Product::Transaural(filters) = self.product() else { return None };
         Some(Listening::new(filters, controls).separation_db(mistracked_pose(controls.pose)))
+    }
+
+    /// The same in a usual room, whose reflections take much of it. The first call takes a moment.
+    pub fn separation_in_usual_room_db(&self, controls: &Controls) -> Option<f64> {
+        let Product::Transaural(filters) = self.product() else { return None };
+        let Some(room) = self.in_usual_room() else { return self.expected_separation_db(controls) };
+        Some(room.reverberation.separation_db(
+            &Listening::new(filters, controls),
+            mistracked_pose(controls.pose),
+            1.0,
+        ))
     }
 
     /// The left and the right ear's directivity in the auditory band at a frequency, if the preset has that

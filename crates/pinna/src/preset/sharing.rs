@@ -27,6 +27,7 @@ impl LoadedPreset {
                 source,
                 saved: Default::default(),
                 prepared: Default::default(),
+                in_usual_room: Default::default(),
             });
             in_use.retain(|loaded| loaded.strong_count() > 0);
             in_use.push(Arc::downgrade(&loaded));

@@ -5,18 +5,22 @@ use pinna_engine::{About, Preset};
 
 use super::describe::usable_band;
 use super::figures::{value, wide_range};
+use super::in_room::{RoomSeparation, SEPARATION_GRADES_DB};
 use super::orders::OrderErrors;
 
-/// The largest level error, and the least separation, that count as fair, good and very good.
+/// The largest level error that counts as fair, good and very good.
 const LEVEL_ERROR_GRADES_DB: [f64; 3] = [3.5, 2.0, 1.2];
-const SEPARATION_GRADES_DB: [f64; 3] = [8.0, 12.0, 17.0];
+
 /// In milliseconds: a click that lasts no more than this much longer counts as crisp.
 const CRISP_MS: f64 = 0.2;
 /// A smaller error of the coherence can hardly be heard in reverberation.
 const AUDIBLE_COHERENCE: f64 = 0.05;
 
 /// A few sentences on what was measured.
-pub fn verdict(Preset { about, product }: &Preset) -> String {
+pub(crate) fn verdict(Preset { about, product }: &Preset, in_room: Option<&RoomSeparation>) -> String {
+    if let Some(in_room) = in_room {
+        return in_room.verdict();
+    }
     if measured_room(product).is_some() {
         return "At a measured yaw, this plays the room's responses as they are. It follows yaw alone."
             .to_owned();
@@ -31,7 +35,7 @@ pub fn verdict(Preset { about, product }: &Preset) -> String {
 }
 
 /// `limits` are the least values for fair, good and very good.
-fn grade(value: f64, limits: [f64; 3]) -> &'static str {
+pub(crate) fn grade(value: f64, limits: [f64; 3]) -> &'static str {
     ["poor", "fair", "good", "very good"][limits.iter().filter(|limit| value >= **limit).count()]
 }
 
@@ -112,12 +116,13 @@ fn noise(about: &About) -> Option<String> {
     })
 }
 
+/// For loudspeakers that fit in no modelled room.
 fn separation(about: &About) -> Option<String> {
     let exact = Measure::Separation.of(about)?;
     let mistracked = Measure::MistrackedSeparation.of(about)?;
     let grade = grade(mistracked, SEPARATION_GRADES_DB);
     Some(format!(
-        "Separation is {grade}: from 300 to 2500 Hz, each ear hears its own signal {mistracked:.0} dB louder \
+        "In the free field, separation is {grade}: from 300 to 2500 Hz, each ear hears its own signal {mistracked:.0} dB louder \
          than the other's when the tracker is 2 cm and 5° off, and {exact:.0} dB when it is exact. A room's \
          reflections will take more of that."
     ))

@@ -6,8 +6,8 @@ use pinna_engine::internal::Parts;
 use pinna_engine::{Controls, Pose, Position, Product, TransauralFilters};
 use rayon::prelude::*;
 
-use super::in_room::RoomSeparation;
 use crate::page::plot::{self, COLOURS, Curve, Map, Plot, PlotAxis};
+use crate::preset::in_room::RoomSeparation;
 
 fn at(position: Position) -> Pose {
     Pose { position, ..Pose::default() }

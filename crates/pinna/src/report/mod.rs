@@ -1,7 +1,7 @@
 //! How good presets are, as a page and as JSON.
 
 mod ears;
-mod in_room;
+
 mod loudspeakers;
 mod measured_room;
 mod page;
@@ -16,7 +16,7 @@ use serde_json::{Map, Value, json};
 
 use crate::Room;
 use crate::page::plot::COLOURS;
-use in_room::RoomSeparation;
+use crate::preset::in_room::RoomSeparation;
 
 /// A report on one preset, or a comparison of several. Everything in it is simulated.
 pub struct Report {
@@ -40,9 +40,14 @@ impl Report {
             presets.iter().map(|preset| RoomSeparation::of(preset, room)).collect::<Result<_>>()?;
         ensure!(
             room.is_none() || rooms.iter().any(Option::is_some),
-            "Only a report on Pinna Transaural has a use for --room or --reverb. Leave it out."
+            "Only a preset for Pinna Transaural has a use for --room or --reverb. Leave it out."
         );
         Ok(Self { presets: presets.to_vec(), rooms })
+    }
+
+    /// Each preset's facts and quality with their labels, as [`LoadedPreset::facts`] has them, but in the report's room.
+    pub fn facts(&self) -> Vec<Vec<(&'static str, String)>> {
+        self.presets.iter().zip(&self.rooms).map(|(preset, room)| preset.facts_in(room.as_ref())).collect()
     }
 
     /// A page with plots, which needs no other file. Drawing it takes up to a few seconds.
@@ -67,7 +72,7 @@ fn figures((preset, room): (&LoadedPreset, &Option<RoomSeparation>)) -> Value {
         ("name".to_owned(), json!(about.name)),
         ("kind".to_owned(), json!(product.kind().key())),
         ("sample_rate".to_owned(), json!(product.rate().get())),
-        ("verdict".to_owned(), json!(preset.verdict())),
+        ("verdict".to_owned(), json!(preset.verdict_in(room.as_ref()))),
     ]);
     let rounded =
         |values: &[f32]| values.iter().map(|value| (100.0 * f64::from(*value)).round() / 100.0).collect();

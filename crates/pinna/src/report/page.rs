@@ -5,18 +5,18 @@ use crate::{LoadedPreset, Result};
 use html_escape::encode_safe as escape;
 use pinna_engine::Product;
 
-use super::in_room::RoomSeparation;
 use super::{ears, loudspeakers};
 use crate::page::plot::{COLOURS, css};
+use crate::preset::in_room::RoomSeparation;
 
 pub fn write(presets: &[&LoadedPreset], rooms: &[Option<RoomSeparation>]) -> Result<String> {
     let names: Vec<_> = presets.iter().map(|preset| escape(&preset.about().name)).collect();
     let mut page = start(&names.join(", "), "Pinna report");
     page += "<p class=\"note\">Everything here is simulated on the finished filters, in the free field unless it names a room.</p>\n";
-    for ((preset, name), colour) in presets.iter().zip(&names).zip(COLOURS) {
+    for (((preset, name), colour), room) in presets.iter().zip(&names).zip(COLOURS).zip(rooms) {
         let kind = preset.product().kind();
         let headline = preset.headline();
-        let verdict = preset.verdict();
+        let verdict = preset.verdict_in(room.as_ref());
         page += &format!(
             "<div class=\"verdict\" style=\"border-left: 6px solid {}\"><b>{name}</b> \
              <span class=\"note\">{kind}: {headline}</span><p>{verdict}</p></div>\n",
@@ -44,10 +44,8 @@ pub fn write(presets: &[&LoadedPreset], rooms: &[Option<RoomSeparation>]) -> Res
 }
 
 fn facts(presets: &[&LoadedPreset], rooms: &[Option<RoomSeparation>]) -> String {
-    let with_room = |(preset, room): (&&LoadedPreset, &Option<RoomSeparation>)| {
-        [preset.facts(), Vec::from_iter(room.as_ref().map(|room| ("In a room", room.text())))].concat()
-    };
-    let all: Vec<_> = presets.iter().zip(rooms).map(with_room).collect();
+    let all: Vec<_> =
+        presets.iter().zip(rooms).map(|(preset, room)| preset.facts_in(room.as_ref())).collect();
     let mut labels: Vec<&str> = Vec::new();
     for (label, _) in all.iter().flatten() {
         if !labels.contains(label) {

@@ -35,6 +35,8 @@ pub static ALL: &[&Setting] = &[
     &INPUT,
     &STEREO_ANGLE,
     &CHECK,
+    &CEILING_ON,
+    &CEILING,
     &LAYOUT,
     &MORE_LAYOUTS,
     &FIRST_OBJECT,
@@ -295,6 +297,30 @@ pub static STRENGTH: Setting = Setting {
     values: Values::Number(FULL_SHARE),
     flag: value_flag("strength"),
     effect: |controls, _, value| controls.strength = value as f32 / 100.0,
+};
+
+/// Apply it after [`CEILING`], which it takes back when it is off.
+pub static CEILING_ON: Setting = Setting {
+    id: "ceiling_on",
+    name: "Ceiling On",
+    help: "Turn all loudspeakers down together when one would pass the ceiling. In a script it starts off.",
+    products: TRANSAURAL,
+    is_per_channel: false,
+    values: Values::Switch(true),
+    flag: None,
+    effect: |controls, _, value| controls.ceiling = controls.ceiling.filter(|_| value != 0.0),
+};
+
+/// The parameter Ceiling, and that of `pinna play`. A file's ceiling is part of its [`Delivery`](crate::Delivery).
+pub static CEILING: Setting = Setting {
+    id: "ceiling",
+    name: "Ceiling",
+    help: "The largest sample that a loudspeaker gets, after Gain.",
+    products: TRANSAURAL,
+    is_per_channel: false,
+    values: Values::Number(linear(-40.0, 0.0, -1.0, " dBFS", 1)),
+    flag: None,
+    effect: |controls, _, value| controls.ceiling = Some(10f32.powf(value as f32 / 20.0)),
 };
 
 /// Apply it after [`STEREO_ANGLE`], which it takes back for ear signals.

@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use pinna::settings::GAIN;
+use pinna::settings::{CEILING, GAIN};
 use pinna::tracking::{Settings, Status, Track, Tracker};
 use pinna::{
     FittedPreset, FittedRecording, LoadedPreset, Playback, PlayerRemote, Playhead, Pose, RecordingStream,
@@ -40,6 +40,9 @@ pub struct Args {
     /// Turn the output up or down
     #[arg(long, value_name = "DB", default_value = "0", value_parser = |text: &str| GAIN.parse(text), allow_hyphen_values = true)]
     gain: f64,
+    /// For Transaural: the largest sample that a loudspeaker gets [default: -1]
+    #[arg(long, value_name = "DBFS", value_parser = |text: &str| CEILING.parse(text), allow_hyphen_values = true)]
+    ceiling: Option<f64>,
     /// Begin so far into the recording
     #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = values::seconds)]
     start: f64,
@@ -73,6 +76,15 @@ pub fn run(args: &Args) -> Result<()> {
         args.inputs[0].display(),
         args.start
     );
+
+    if preset.product().kind() == pinna::Kind::Transaural {
+        CEILING.apply(&mut controls, 0, args.ceiling.unwrap_or(CEILING.default_value()));
+    } else {
+        ensure!(
+            args.ceiling.is_none(),
+            "Only Pinna Transaural has a ceiling as it plays. Leave out --ceiling."
+        );
+    }
 
     let outputs = preset.product().outputs();
     let mut device = sound::open(args.device.as_deref(), outputs, recording.rate())?;
