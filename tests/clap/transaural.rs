@@ -67,3 +67,70 @@ fn the_check_sounds_on_one_loudspeaker() {
         (0..16).filter(|index| feeds[*index].iter().any(|sample| *sample != 0.0)).collect();
     assert_eq!(sounding, [4]);
 }
+
+/// Half a second of 100 Hz at −1 dBFS in the left input, and then one and a half at −40 dBFS.
+fn loud_then_quiet_bass() -> Audio {
+    let level = |frame: usize| if frame < 24_000 { 0.89 } else { 0.01 };
+    let tone =
+        (0..96_000).map(|frame| level(frame) * (std::f64::consts::TAU * frame as f64 / 480.0).sin() as f32);
+    vec![tone.collect(), vec![0.0; 96_000]]
+}
+
+fn peak(audio: &[Vec<f32>], frames: std::ops::Range<usize>) -> f32 {
+    audio.iter().flat_map(|samples| &samples[frames.clone()]).fold(0.0, |most, sample| most.max(sample.abs()))
+}
+
+fn pair() -> Host {
+    let mut host = Host::load(NAME);
+    host.load_preset(&pinna_formats::internal::PresetSource::Factory("stereo-pair".to_owned()));
+    host.start(48_000);
+    host
+}
+
+#[test]
+fn a_new_plugin_holds_all_loudspeakers_under_the_ceiling_with_one_gain_and_no_more_latency() {
+    let audio = loud_then_quiet_bass();
+    for (settings, ceiling_db) in [(&[][..], -1.0), (&[("Gain", 6.0), ("Ceiling", -12.0)], -12.0)] {
+        let (mut limited, mut free) = (pair(), pair());
+        let held = limited.play(&audio, settings);
+        let whole = free.play(&audio, &[settings, &[("Ceiling On", 0.0)]].concat());
+        assert_eq!(limited.latency(), free.latency());
+        let ceiling = 10f32.powf(ceiling_db / 20.0);
+        assert!(peak(&whole, 0..96_000) > 1.5 * ceiling && peak(&held, 0..96_000) <= 1.000_001 * ceiling);
+
+        // The steady tone is the free one times a number, and that in the end is one again.
+        let part = |audio: &Audio, frames: std::ops::Range<usize>, gain: f32| -> Audio {
+            audio[..2]
+                .iter()
+                .map(|feed| feed[frames.clone()].iter().map(|sample| gain * sample).collect())
+                .collect()
+        };
+        let steady = 12_000..22_000;
+        let gain = peak(&held, steady.clone()) / peak(&whole, steady.clone());
+        assert!(peak(&held, steady.clone()) > 0.95 * ceiling);
+        assert!(error_db(&part(&held, steady.clone(), 1.0), &part(&whole, steady, gain)) < -70.0);
+        assert!(error_db(&part(&held, 90_000..95_000, 1.0), &part(&whole, 90_000..95_000, 1.0)) < -50.0);
+    }
+}
+
+#[test]
+fn a_project_from_before_the_ceiling_has_it_off() {
+    let mut host = Host::load(NAME);
+    assert!(host.restore(&std::fs::read(frozen("transaural", ".state")).unwrap()));
+    host.start(48_000);
+    let loud: Audio =
+        noise(2, 5000).iter().map(|ear| ear.iter().map(|sample| 200.0 * sample).collect()).collect();
+    assert!(peak(&host.play(&loud, &[]), 0..5000) > 1.0);
+    assert!(peak(&host.play(&loud, &[("Ceiling On", 1.0)]), 1000..5000) < 0.9);
+}
+
+#[test]
+fn the_frozen_preset_of_format_3_and_its_recipe_sound_as_they_did() {
+    let file = |ending: &str| std::path::absolute(format!("tests/frozen/3/protected{ending}")).unwrap();
+    let pinna = Pinna::new();
+    pinna.run(&["design", file(".toml").to_str().unwrap(), "-o", "fresh.pinna"]);
+    for (preset, most_db) in [(file(".pinna"), -90.0), ("fresh.pinna".into(), -50.0)] {
+        let heard = pinna.render(&clicks(2), &["--preset", preset.to_str().unwrap(), "--yaw=20"]);
+        assert!(error_db(&heard, &read_wav(&file(".wav"))) < most_db);
+    }
+}

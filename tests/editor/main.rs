@@ -4,6 +4,7 @@ mod desk;
 mod ears;
 #[path = "../support/home.rs"]
 mod home;
+mod loudspeakers;
 #[path = "../support/master.rs"]
 mod master;
 #[allow(dead_code, reason = "shared with other tests")]
