@@ -11,6 +11,7 @@ use super::job::Job;
 use super::widgets::{FileField, heading, note, outcome, progress, row, title};
 use super::{recent, theme};
 use crate::state::preset_changes::{ChangeStatus, ChangingPreset, PresetWish};
+use crate::worker::on_spare_cores;
 
 /// Each with its label.
 type Facts = Vec<(&'static str, String)>;
@@ -70,7 +71,9 @@ impl Presets {
         if !self.facts.0.ptr_eq(&Arc::downgrade(playing)) {
             self.facts = (Arc::downgrade(playing), String::new(), Vec::new());
             let playing = playing.clone();
-            self.facts_job.start(ui, move || (playing.verdict(), playing.facts()));
+            self.facts_job.start(ui, move || {
+                on_spare_cores(|| (playing.verdict(), playing.facts())).unwrap_or_default()
+            });
         }
         if let Some(found) = self.facts_job.take(ui) {
             (self.facts.1, self.facts.2) = found;

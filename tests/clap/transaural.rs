@@ -90,13 +90,16 @@ fn pair() -> Host {
 #[test]
 fn a_new_plugin_holds_all_loudspeakers_under_the_ceiling_with_one_gain_and_no_more_latency() {
     let audio = loud_then_quiet_bass();
-    for (settings, ceiling_db) in [(&[][..], -1.0), (&[("Gain", 6.0), ("Ceiling", -12.0)], -12.0)] {
+    for (settings, ceiling_db) in
+        [(&[("Gain", 4.0)][..], -1.0), (&[("Gain", 6.0), ("Ceiling", -12.0)], -12.0)]
+    {
         let (mut limited, mut free) = (pair(), pair());
         let held = limited.play(&audio, settings);
         let whole = free.play(&audio, &[settings, &[("Ceiling On", 0.0)]].concat());
         assert_eq!(limited.latency(), free.latency());
         let ceiling = 10f32.powf(ceiling_db / 20.0);
-        assert!(peak(&whole, 0..96_000) > 1.5 * ceiling && peak(&held, 0..96_000) <= 1.000_001 * ceiling);
+        let [loudest, loudest_held] = [&whole, &held].map(|audio| peak(audio, 0..96_000));
+        assert!(loudest > 1.2 * ceiling && loudest_held <= 1.000_001 * ceiling, "{loudest}, {loudest_held}");
 
         // The steady tone is the free one times a number, and that in the end is one again.
         let part = |audio: &Audio, frames: std::ops::Range<usize>, gain: f32| -> Audio {

@@ -100,7 +100,12 @@ impl TransauralScene {
             && self.separation_controls.replace(controls.clone()).as_ref() != Some(&controls)
         {
             let loaded = frame.loaded.clone();
-            self.separation_job.start(ui, move || loaded.separation_in_usual_room_db(&controls));
+            let separation = move || loaded.separation_in_usual_room_db(&controls);
+            // The first one may have to work out the room, on several cores.
+            let is_first = self.separation_db.is_none();
+            self.separation_job.start(ui, move || {
+                if is_first { on_spare_cores(separation).unwrap_or_default() } else { separation() }
+            });
         }
     }
 

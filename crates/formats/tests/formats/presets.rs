@@ -89,12 +89,19 @@ fn impulse_responses(product: &Product) -> Vec<f32> {
 fn each_factory_preset_is_what_its_recipe_designs() {
     for factory in FACTORY {
         let stored = preset::open(Path::new(factory.name)).unwrap();
-        let recipe = Recipe::parse(factory.recipe, Path::new("recipe.toml")).unwrap();
+        // A new design for loudspeakers is protected, and the factory's keep the sound that they were released with.
+        let bare = if factory.kind == "transaural" { "\n[fit]\nprotect = false" } else { "" };
+        let recipe = Recipe::parse(&[factory.recipe, bare].concat(), Path::new("recipe.toml")).unwrap();
         let pinna_app::Designed { preset: fresh, warnings, .. } =
             pinna_app::design(&recipe, factory.name, &Progress::default()).unwrap();
         assert_eq!(warnings, [""; 0]);
         assert_eq!(
-            About { quality: vec![], tables: vec![], ..stored.about.clone() },
+            About {
+                quality: vec![],
+                tables: vec![],
+                recipe: stored.about.recipe.clone() + bare,
+                ..stored.about.clone()
+            },
             About { quality: vec![], tables: vec![], ..fresh.about.clone() }
         );
         for table in &fresh.about.tables {
