@@ -15,6 +15,7 @@
 //! # Ok::<(), pinna_engine::Invalid>(())
 //! ```
 
+mod achieved;
 mod array;
 mod bands;
 mod bursts;
@@ -35,6 +36,7 @@ mod panner;
 mod progress;
 mod quality;
 mod room;
+mod score;
 mod simulate;
 mod spec;
 mod spectrum;
@@ -68,6 +70,7 @@ pub mod internal {
     pub use crate::transaural::{Beamformer, Correction, TransauralSpec};
 
     // Acoustics and hearing, for any use.
+    pub use crate::achieved::AchievedHead;
     pub use crate::array::{Steering, SteeringVectors};
     pub use crate::bands::Band;
     pub use crate::bursts::pink_burst;
@@ -77,7 +80,8 @@ pub mod internal {
     };
     pub use crate::measures::{CueErrors, Ears, time_difference};
     pub use crate::room::{array_in_room, loudspeakers_in_room};
-    pub use crate::simulate::encoding_gains;
+    pub use crate::score::{EarScore, score_ears};
+    pub use crate::simulate::{encoding_gains, measured_recording_filters};
     pub use crate::spectrum::{Bins, Spectrum, widen};
     pub use crate::transaural::{Listening, Reverberation, mistracked_pose, playable_range};
     pub use pinna_engine::internal::{acn, spherical_harmonic};

@@ -3,6 +3,8 @@
 use pinna_engine::internal::{AmbisonicOrder, PlaneWaves, SteeringModel, spherical_harmonic};
 use pinna_engine::{Direction, FirMatrix, Invalid, MicrophoneArray, SPEED_OF_SOUND, SampleRate};
 
+use crate::array::{Microphones, Steering};
+use crate::interpolator::LONGEST_RESPONSE;
 use crate::spectrum::{Bins, Spectrum, tapered_window};
 
 /// Taps on each side of the arrivals, for the ringing of a fractional delay.
@@ -32,6 +34,27 @@ pub fn recording_filters(
     let samples =
         paths.flat_map(|path| bins.filter(by_bin.iter().map(|row| row[path]).collect(), delay, &window));
     FirMatrix::new(rate, sources.len(), microphones, delay, samples.collect())
+}
+
+/// The same for a measured array. Time zero is the mean of the microphones' arrivals.
+pub fn measured_recording_filters(
+    microphones: &Microphones,
+    sources: &[Direction],
+    rate: SampleRate,
+) -> Result<FirMatrix, Invalid> {
+    /// In seconds: how far a microphone may be ahead of that mean.
+    const EARLIEST: f64 = 0.005;
+    let steering = Steering::new(microphones, &[], rate).map_err(|error| Invalid(error.to_string()))?;
+    let delay = MARGIN + rate.samples(EARLIEST);
+    let window = tapered_window(2 * delay + rate.samples(LONGEST_RESPONSE), MARGIN, MARGIN);
+    let bins = Bins::new(rate, (2 * window.len()).next_power_of_two());
+    let vectors = steering.vectors(sources, &bins, 1);
+    let by_bin: Vec<Spectrum> = (0..bins.count()).map(|bin| vectors.at(bin)).collect();
+    let channels = microphones.channels();
+    let paths = (0..channels).flat_map(|to| (0..sources.len()).map(move |from| from * channels + to));
+    let samples =
+        paths.flat_map(|path| bins.filter(by_bin.iter().map(|row| row[path]).collect(), delay, &window));
+    FirMatrix::new(rate, sources.len(), channels, delay, samples.collect())
 }
 
 /// The gains from distant sources, one input each, to the channels of ambiX.

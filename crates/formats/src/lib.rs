@@ -60,6 +60,7 @@ pub mod internal {
 
     /// Sound files, streamed.
     pub mod audio {
+        pub use crate::audio::supplied::FrameSupplier;
         pub use crate::audio::{
             AdmChunks, AudioReader, AudioWriter, Depth, Joining, Role, SoundDescription, TakeNotes,
             are_numbered, b_format, in_order, is_flac_name, is_mono, sound_endings, sound_files, split_takes,
@@ -113,6 +114,8 @@ pub mod internal {
 
     /// Sweeps and takes in, and SOFA files out.
     pub mod takes {
+        pub use crate::measured::array as read_measured_array;
+        pub use crate::sofa::writer::write_achieved_head;
         pub use crate::sofa::writer::{MeasuredThing, write_sofa};
         pub use crate::takes::{SweepPlace, is_table, read_sweep, read_takes};
     }
@@ -121,7 +124,9 @@ pub mod internal {
     pub mod recipe {
         pub use crate::recipe::calibrated::{CalibratedArray, calibrated_recipe};
         pub use crate::recipe::explain::{explain_error, explain_shortfall};
-        pub use crate::recipe::kept::{KeptRecipe, ears_of_recipe, keys_of_preset, recipe_text};
+        pub use crate::recipe::kept::{
+            KeptRecipe, ears_of_recipe, keeps_raw_ears, keys_of_preset, recipe_text,
+        };
         pub use crate::recipe::microphones::mounting_of_recipe;
         pub use crate::recipe::spec::read_spec;
     }

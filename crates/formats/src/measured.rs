@@ -17,7 +17,7 @@ const DIRECTIONS: &str = "directions.csv";
 const USUAL_HEADER: &str = "file,azimuth,elevation";
 
 /// From a SOFA file, from a folder with a table of directions, or from such a table itself.
-pub(crate) fn array(path: &Path, warnings: &mut Vec<String>) -> Result<ArrayResponses> {
+pub fn array(path: &Path, warnings: &mut Vec<String>) -> Result<ArrayResponses> {
     let (folder, listing) = match path.parent() {
         _ if path.is_dir() => (path, path.join(DIRECTIONS)),
         Some(folder) if is_table(path) => (folder, path.to_owned()),

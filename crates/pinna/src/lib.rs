@@ -8,13 +8,14 @@
 //! | open a preset, or design one | [`LoadedPreset`], [`design`] |
 //! | get ears, and fit a preset to a listener | [`ears`], [`FittedPreset`] |
 //! | render files | [`render`], [`render_batch`] |
+//! | render sound that is in memory | [`render_samples`], [`BlockRenderer`] |
 //! | turn Ambisonics into Ambisonics | [`convert`] |
 //! | play in an audio callback | [`Player`], with a [`tracking::Tracker`] |
 //! | read a recording | [`Recording`], or [`FittedRecording`] for one that fits a preset |
 //! | stream one to an audio callback | [`RecordingStream`] |
 //! | measure, inspect or simulate an array | [`measure`], [`inspect`], [`simulate`] |
 //! | find the places for an array's microphones | [`layout`] |
-//! | judge presets | [`Report`] |
+//! | judge presets, or design for many heads | [`Report`], [`design_for_heads`] |
 //!
 //! ```
 //! use pinna::{Angle, Controls, LoadedPreset, Observer, Player, Pose, SampleRate};
@@ -42,6 +43,7 @@ mod error;
 mod files;
 mod observer;
 mod page;
+mod room;
 pub mod settings;
 mod words;
 
@@ -69,10 +71,16 @@ pub mod signals;
 mod simulate;
 pub mod study;
 
+mod cohort;
+
+pub use cohort::{COHORT_TABLE, HeadResult, design_for_heads};
 pub use convert::{ConvertOptions, convert};
 pub use delivery::Delivery;
 pub use error::{Error, ErrorKind, Result};
-pub use exchange::{ExportedFilters, ImportOptions, export_filters, export_reaper_project, import_filters};
+pub use exchange::{
+    ExportedFilters, ImportOptions, export_filters, export_head, export_reaper_project, filters_at,
+    import_filters, write_responses,
+};
 pub use files::{protect_inputs, settings_folder, sound_endings, write_file, write_sound};
 pub use inspect::{Findings, LiveInspector, inspect};
 pub use measure::{
@@ -86,20 +94,20 @@ pub use preset::{
     BuiltInPreset, Directivity, FittedPreset, HIGH_LOAD, LoadedPreset, built_in_array_for, built_in_arrays,
     built_in_presets, design, design_to_file,
 };
-pub use recording::{FittedRecording, Recording};
-pub use render::{BatchStep, RenderOptions, render, render_batch};
-pub use report::Report;
+pub use recording::{FittedRecording, Recording, SuppliedSound};
+pub use render::{BatchStep, BlockRenderer, RenderOptions, Rendered, render, render_batch, render_samples};
+pub use report::{Against, Report};
 pub use scene::{HeardObject, Scene};
-pub use simulate::simulate;
+pub use simulate::{simulate, simulate_measured};
 pub use streaming::{Playhead, RecordingStream};
 pub use words::{channel_list, clock_text, parse_channel_list, parse_seconds};
 
 pub use pinna_design::{Fault, Imbalance, Inspection, Limitation};
 pub use pinna_engine::internal::MAX_SCENE_CHANNELS;
 pub use pinna_engine::{
-    About, AmbisonicConvention, Angle, Controls, Direction, Figure, HOP, Invalid, Kind, Layout, MAX_CHANNELS,
-    MicrophoneArray, Mounting, Peak, Pose, Position, Product, Room, SampleRate, Side, Source, Speaker,
-    XYZ_OCTAVES, without_heap,
+    About, AmbisonicConvention, Angle, Controls, Direction, Figure, FirMatrix, HOP, Invalid, Kind, Layout,
+    MAX_CHANNELS, MicrophoneArray, Mounting, Peak, Pose, Position, Product, Room, SampleRate, Side, Source,
+    Speaker, XYZ_OCTAVES, without_heap,
 };
 pub use pinna_formats::Depth;
 pub use pinna_formats::recipe::{QuickRecipe, Recipe, starter as starter_recipe};

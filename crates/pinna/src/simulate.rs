@@ -3,19 +3,22 @@
 use std::path::{Path, PathBuf};
 
 use crate::Result;
-use pinna_design::internal::{Microphones, array_in_room, encoding_gains, loudspeakers_in_room};
+use pinna_design::internal::{
+    Microphones, array_in_room, encoding_gains, loudspeakers_in_room, measured_recording_filters,
+};
 use pinna_design::recording_filters;
-use pinna_engine::internal::{Kernel, Parts, Shoebox, Turning, listening_in_room, long_renderer};
+use pinna_engine::internal::{Kernel, Parts, Shoebox, listening_in_room, long_renderer};
 use pinna_engine::{
-    Controls, Direction, FirMatrix, HeadFilters, MAX_CHANNELS, Pose, Position, Product, Renderer, SampleRate,
+    Controls, Direction, FirMatrix, MAX_CHANNELS, Pose, Position, Product, Renderer, SampleRate,
     TransauralFilters,
 };
 use pinna_formats::internal::audio::{Joining, Role, b_format, in_order};
 
 use crate::files::protect_inputs;
-use crate::playback::{Motion, NamedPreset, room};
+use crate::playback::{Motion, NamedPreset};
 use crate::recording::output::stereo;
 use crate::render::Performance;
+use crate::room;
 use crate::stream;
 use crate::words::{counted, named};
 use crate::{AmbisonicConvention, Observer, Playback, RenderOptions};
@@ -34,6 +37,18 @@ pub fn simulate(
     options: &RenderOptions,
     observer: &Observer,
 ) -> Result<()> {
+    simulate_measured(inputs, output, None, options, observer)
+}
+
+/// The same, with the array's responses from a measurement, if one is given. A preset that was designed from one keeps
+/// only a coarse copy of it.
+pub fn simulate_measured(
+    inputs: &[PathBuf],
+    output: &Path,
+    measured: Option<&Path>,
+    options: &RenderOptions,
+    observer: &Observer,
+) -> Result<()> {
     let playback = &options.playback;
     options.check()?;
     playback.check_sources()?;
@@ -41,7 +56,10 @@ pub fn simulate(
         bail!("A simulation has no use for --{flag}. Leave it out.");
     }
     let files = observer.collect(|warnings| in_order(inputs, warnings))?;
-    protect_inputs(output, files.iter().cloned().chain(playback.files()))?;
+    protect_inputs(
+        output,
+        files.iter().cloned().chain(playback.files()).chain(measured.map(Path::to_owned)),
+    )?;
     let preset = playback.preset.open(USUAL_PRESET, &playback.listener, observer)?;
     let mut reader = stream::open(&files, Joining::SideBySide, observer)?;
     if let Some(channels) = &playback.channels {
@@ -54,7 +72,8 @@ pub fn simulate(
     motion.warn_if_late(frames as f64 / rate.hertz(), observer);
     let scene = SimulatedScene { playback, preset: &preset, room, channels: reader.channels(), rate };
     let renderer = match preset.loaded.product() {
-        Product::Head(head) => recording(&scene, head),
+        Product::Head(head) => recording(&scene, &preset.loaded.array_of(head, measured, observer)?),
+        _ if measured.is_some() => Err(refusal!("{preset} has no microphones. Leave out --measured.")),
         Product::Transaural(filters) => listening(&scene, filters, &motion.at(0.0), observer),
         Product::Panner(_) => {
             Err(refusal!("{preset} has no array to simulate. Play sources through it with `pinna render`."))
@@ -100,7 +119,7 @@ fn room_around(scene: &SimulatedScene<'_>, thing: &str, places: &[Position]) -> 
 }
 
 /// The air between sources and an array.
-fn recording(scene: &SimulatedScene<'_>, head: &HeadFilters) -> Result<Renderer> {
+fn recording(scene: &SimulatedScene<'_>, microphones: &Microphones) -> Result<Renderer> {
     let SimulatedScene { playback, preset: name, channels, rate, .. } = *scene;
     ensure!(
         channels <= MAX_CHANNELS,
@@ -116,26 +135,15 @@ fn recording(scene: &SimulatedScene<'_>, head: &HeadFilters) -> Result<Renderer>
         playback.track.is_none() && playback.controls(&[]).pose == Pose::default(),
         "The array of {name} stands still. Move the head in `pinna render`."
     );
-    let array = || {
-        head.array().ok_or_else(|| {
-            refusal!(
-                "{name} was not designed from a geometry, so there is none to simulate. Use one that was."
-            )
-        })
-    };
-    let order = if let Turning::InputHarmonics(order) = head.parts().turning { Some(order) } else { None };
     let places: Vec<Position> = playback.sources.iter().map(|source| source.source(1.0).position()).collect();
     if let Some(shoebox) = room_around(scene, "Source", &places)? {
-        let microphones = match order {
-            Some(order) => Microphones::Ambisonic(order),
-            None => Microphones::Modelled(array()?.clone()),
-        };
-        return Ok(long_renderer(Kernel::best(), &array_in_room(&microphones, &places, &shoebox, rate)?));
+        return Ok(long_renderer(Kernel::best(), &array_in_room(microphones, &places, &shoebox, rate)?));
     }
     let directions: Vec<Direction> = playback.sources.iter().map(|source| source.direction).collect();
-    let filters = match order {
-        Some(order) => encoding_gains(order, &directions, rate)?,
-        None => recording_filters(array()?, &directions, rate)?,
+    let filters = match microphones {
+        Microphones::Ambisonic(order) => encoding_gains(*order, &directions, rate)?,
+        Microphones::Modelled(array) => recording_filters(array, &directions, rate)?,
+        Microphones::Measured(_) => measured_recording_filters(microphones, &directions, rate)?,
     };
     let metres = playback.sources.iter().map(|source| source.metres.unwrap_or(1.0)).cycle();
     let paths = filters.samples().chunks(filters.taps()).zip(metres);

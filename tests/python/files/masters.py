@@ -7,7 +7,14 @@ import numpy as np
 RATE = 48000
 TYPES = {1: "DirectSpeakers", 2: "Matrix", 3: "Objects", 4: "HOA", 5: "Binaural"}
 DOLBY_BED = {
-    **{"L": (-1, 1, 0), "R": (1, 1, 0), "C": (0, 1, 0), "LFE": (-1, 1, -1), "Lss": (-1, 0, 0), "Rss": (1, 0, 0)},
+    **{
+        "L": (-1, 1, 0),
+        "R": (1, 1, 0),
+        "C": (0, 1, 0),
+        "LFE": (-1, 1, -1),
+        "Lss": (-1, 0, 0),
+        "Rss": (1, 0, 0),
+    },
     **{"Lrs": (-1, -1, 0), "Rrs": (1, -1, 0), "Lts": (-1, 0, 1), "Rts": (1, 0, 1)},
 }
 
@@ -17,7 +24,9 @@ def clock(seconds):
 
 
 def place(**coordinates):
-    positions = "".join(f'<position coordinate="{name}">{value}</position>' for name, value in coordinates.items())
+    positions = "".join(
+        f'<position coordinate="{name}">{value}</position>' for name, value in coordinates.items()
+    )
     return "<cartesian>1</cartesian>" * ("X" in coordinates) + positions
 
 
@@ -47,18 +56,25 @@ def wave(audio, before=b"", after=b"", is_bw64=False):
 
 
 class Master:
-    """Each call adds channels after the last. A block is its content, or its start, its duration and its content."""
+    """Each call adds channels after the last. A block is its content, or (start, duration, content)."""
 
     def __init__(self, is_dolby=False):
         self.is_dolby, self.tracks, self.objects, self.xml = is_dolby, [], [], ""
 
     def common(self, name, pack, channels, more="", attributes=""):
         uids = [f"ATU_{len(self.tracks) + n + 1:08x}" for n in range(len(channels))]
-        self.tracks += [(uid, f"AT_{channel:08x}_01", f"AP_{pack:08x}") for uid, channel in zip(uids, channels, strict=True)]
+        self.tracks += [
+            (uid, f"AT_{channel:08x}_01", f"AP_{pack:08x}")
+            for uid, channel in zip(uids, channels, strict=True)
+        ]
         self.objects.append(f"AO_{0x1001 + len(self.objects):x}")
-        self.xml += f'<audioObject audioObjectID="{self.objects[-1]}" audioObjectName="{name}" {attributes}>{more}'
+        self.xml += (
+            f'<audioObject audioObjectID="{self.objects[-1]}" audioObjectName="{name}" {attributes}>{more}'
+        )
         self.xml += f"<audioPackFormatIDRef>AP_{pack:08x}</audioPackFormatIDRef>"
-        self.xml += "".join(f"<audioTrackUIDRef>{uid}</audioTrackUIDRef>" for uid in uids) + "</audioObject>\n"
+        self.xml += (
+            "".join(f"<audioTrackUIDRef>{uid}</audioTrackUIDRef>" for uid in uids) + "</audioObject>\n"
+        )
         self.xml += "".join(f'<audioTrackUID UID="{uid}"/>' for uid in uids)
         return self
 
@@ -71,16 +87,21 @@ class Master:
         self.xml += "</audioPackFormat>"
         for number, blocks in zip(numbers, channels, strict=True):
             key = f"{number:08x}"
-            self.xml += f'<audioChannelFormat audioChannelFormatID="AC_{key}" audioChannelFormatName="c" {typed}>\n'
+            self.xml += (
+                f'<audioChannelFormat audioChannelFormatID="AC_{key}" audioChannelFormatName="c" {typed}>\n'
+            )
             for index, block in enumerate(blocks, 1):
                 *times, content = [block] if isinstance(block, str) else block
                 timed = f' rtime="{clock(times[0])}" duration="{clock(times[1])}"' if times else ""
-                self.xml += f'<audioBlockFormat audioBlockFormatID="AB_{key}_{index:08x}"{timed}>{content}</audioBlockFormat>\n'
+                self.xml += f'<audioBlockFormat audioBlockFormatID="AB_{key}_{index:08x}"{timed}>'
+                self.xml += f"{content}</audioBlockFormat>\n"
             # Dolby's stream formats name a pack as well as a channel, which the standard forbids.
             self.xml += (
-                f'</audioChannelFormat><audioStreamFormat audioStreamFormatID="AS_{key}" audioStreamFormatName="s" {pcm}>'
+                f'</audioChannelFormat><audioStreamFormat audioStreamFormatID="AS_{key}" '
+                f'audioStreamFormatName="s" {pcm}>'
                 f"<audioChannelFormatIDRef>AC_{key}</audioChannelFormatIDRef>"
-                + f"<audioPackFormatIDRef>{pack}</audioPackFormatIDRef>" * self.is_dolby
+                + f"<audioPackFormatIDRef>{pack}</audioPackFormatIDRef>"
+                * self.is_dolby
                 + f"<audioTrackFormatIDRef>AT_{key}_01</audioTrackFormatIDRef></audioStreamFormat>"
                 f'<audioTrackFormat audioTrackFormatID="AT_{key}_01" audioTrackFormatName="t" {pcm}>'
                 f"<audioStreamFormatIDRef>AS_{key}</audioStreamFormatIDRef></audioTrackFormat>"
@@ -106,7 +127,8 @@ class Master:
 
     def text(self):
         return (
-            '<?xml version="1.0" encoding="UTF-8"?>\n<ebuCoreMain xmlns="urn:ebu:metadata-schema:ebuCore_2016">'
+            '<?xml version="1.0" encoding="UTF-8"?>\n'
+            '<ebuCoreMain xmlns="urn:ebu:metadata-schema:ebuCore_2016">'
             f"<coreMetadata><format><audioFormatExtended>\n{self.xml}</audioFormatExtended></format></coreMetadata></ebuCoreMain>"
         )
 

@@ -1,4 +1,4 @@
-"""Loudspeakers with faults, in the free field or in a room of image sources, as a microphone or two ears hear them."""
+"""Loudspeakers with faults, in the free field or in a room, at a microphone or at two ears."""
 
 import itertools
 
@@ -14,7 +14,7 @@ SEAT = np.array([2.6, 1.9, 1.2])
 
 
 def images(place, walls):
-    """Each image's place from the seat and its gain, by Allen and Berkley. `walls` is what a wall reflects."""
+    """Each image's place from the seat and its gain, by Allen and Berkley. Each wall reflects `walls`."""
     if not walls:
         return place[None], np.ones(1)
     orders = np.array(list(itertools.product(range(-6, 7), repeat=3)))

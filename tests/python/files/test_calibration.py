@@ -1,10 +1,10 @@
 """From a take at the seat to a preset, scored on loudspeakers and ears that are simulated here."""
 
 import re
-import tomllib
 
 import numpy as np
 import pytest
+import tomllib
 from heads import head, with_netcdf
 from scipy import signal
 from seat import BAR, HERTZ, drive, driver, faults, paths, record, separation_db, table
@@ -91,7 +91,9 @@ def test_one_microphone_may_come_twice_beside_silence_or_reversed(pinna, sweeps,
 def test_at_the_ears_the_early_room_helps_a_listener_who_has_moved(pinna, sweeps):
     take = record(sweeps, FAULTY * paths(BAR, 0.7), -70)
     moved = FAULTY * paths(BAR, 0.7, moved=[0.014, 0.014, 0])
-    direct, early = (separation_db(calibrated(pinna, take, *flags)[0], moved) for flags in [["--window=3"], []])
+    direct, early = (
+        separation_db(calibrated(pinna, take, *flags)[0], moved) for flags in [["--window=3"], []]
+    )
     assert early > direct + 1 and direct > 8
     free = FAULTY * paths(BAR)
     assert separation_db(calibrated(pinna, record(sweeps, free))[0], free) > 30

@@ -20,7 +20,9 @@ def tones(channels, seconds=4):
     """A rising tone for each channel, which a lossy codec keeps, and which shows any shift in time."""
     time = np.arange(seconds * RATE) / RATE
     fade = np.minimum(1, np.minimum(time, seconds - time) / 0.1)
-    return (0.1 * fade * np.sin(2 * np.pi * (np.arange(channels)[:, None] * 110 + 300 + 9 * time) * time)).astype(np.float32)
+    return (
+        0.1 * fade * np.sin(2 * np.pi * (np.arange(channels)[:, None] * 110 + 300 + 9 * time) * time)
+    ).astype(np.float32)
 
 
 def converted(pinna, *words):
@@ -60,7 +62,16 @@ def test_every_channel_keeps_its_place_and_its_time_from_any_start(pinna, name, 
 def test_a_cameras_mono_tracks_are_one_recording_and_of_others_the_widest_plays(pinna):
     audio = noise(4)
     (pinna.folder / "in.wav").write_bytes(wave(audio))
-    ffmpeg(pinna, "-i", "in.wav", "-filter_complex", "channelsplit=channel_layout=4.0", "-c:a", "pcm_s24le", "monos.mov")
+    ffmpeg(
+        pinna,
+        "-i",
+        "in.wav",
+        "-filter_complex",
+        "channelsplit=channel_layout=4.0",
+        "-c:a",
+        "pcm_s24le",
+        "monos.mov",
+    )
     assert misfit_db(converted(pinna, "monos.mov")[0], audio) < -100
     ffmpeg(pinna, "-i", "in.wav", "-map", "0", "-map", "0", "-ac:a:0", "2", "-c:a", "pcm_s24le", "both.mov")
     got, said = converted(pinna, "both.mov")
@@ -84,7 +95,9 @@ def test_a_camera_that_marks_its_ambisonics_needs_no_flag(pinna, channel_map):
     audio = tones(4, 1)
     pinna.write("in.wav", audio)
     ffmpeg(pinna, "-i", "in.wav", "-c:a", "aac", "-b:a", "512k", "plain.mp4")
-    (pinna.folder / "vr.mp4").write_bytes(with_spatial_box((pinna.folder / "plain.mp4").read_bytes(), channel_map))
+    (pinna.folder / "vr.mp4").write_bytes(
+        with_spatial_box((pinna.folder / "plain.mp4").read_bytes(), channel_map)
+    )
     wanted = pinna.render(audio[channel_map], "--preset=ambix-1")
     pinna.run("render", "vr.mp4", "-o", "out.wav")
     assert misfit_db(pinna.read("out.wav"), wanted) < -20
@@ -122,17 +135,27 @@ def test_without_ffmpeg_or_with_a_file_cut_short_it_says_what_to_do(pinna):
     pinna.write("in.wav", noise(4, RATE))
     ffmpeg(pinna, "-i", "in.wav", "-c:a", "pcm_s24le", "-movflags", "faststart", "take.mov")
     line = [TARGET / "release/pinna", "convert", "take.mov", "-o", "never.wav"]
-    done = subprocess.run(line, cwd=pinna.folder, env={**os.environ, "PATH": "."}, capture_output=True, text=True)
-    assert done.returncode == 1 and "take.mov: This is MP4 or MOV" in done.stderr and "Install ffmpeg" in done.stderr
+    done = subprocess.run(
+        line, cwd=pinna.folder, env={**os.environ, "PATH": "."}, capture_output=True, text=True
+    )
+    assert (
+        done.returncode == 1
+        and "take.mov: This is MP4 or MOV" in done.stderr
+        and "Install ffmpeg" in done.stderr
+    )
     os.truncate(pinna.folder / "take.mov", 200_000)
     code, said = pinna.attempt(*line[1:])
-    assert code == 1 and "take.mov" in said and "cut short" in said and not (pinna.folder / "never.wav").exists()
+    assert (
+        code == 1 and "take.mov" in said and "cut short" in said and not (pinna.folder / "never.wav").exists()
+    )
 
 
 def stamped(path, audio, first_frame, take=""):
     path.parent.mkdir(exist_ok=True)
     ixml = chunk(b"iXML", f"<BWFXML><TAKE>{take}</TAKE></BWFXML>".encode())
-    path.write_bytes(wave(audio, before=chunk(b"bext", bytes(338) + struct.pack("<Q", first_frame) + bytes(256)) + ixml))
+    path.write_bytes(
+        wave(audio, before=chunk(b"bext", bytes(338) + struct.pack("<Q", first_frame) + bytes(256)) + ixml)
+    )
 
 
 @pytest.mark.parametrize("is_mono", [False, True])
@@ -140,7 +163,9 @@ def test_a_split_take_plays_as_one_alone_and_in_a_batch(pinna, tmp_path, is_mono
     audio = noise(9, 9000)
     for number, (start, end) in enumerate([(0, 4100), (4100, 8200), (8200, 9000)], 1):
         for track, part in enumerate(np.split(audio[:, start:end], 9 if is_mono else 1), 1):
-            stamped(tmp_path / f"card/T1_{number:04}_Tr{track}.WAV", part, 10**9 + start, "1" + "A" * (number > 1))
+            stamped(
+                tmp_path / f"card/T1_{number:04}_Tr{track}.WAV", part, 10**9 + start, "1" + "A" * (number > 1)
+            )
     wanted = pinna.render(audio)
     pinna.run("render", tmp_path / "card", "-o", "out.wav")
     assert error_db(pinna.read("out.wav"), wanted) < -100
@@ -165,7 +190,7 @@ def test_a_known_microphone_hangs_or_lies_with_no_design_by_hand(pinna, preset):
         capsules = pinna.process("simulate", noise(1), f"--source={source}", f"--preset={preset}")
         return 10 * np.log10(pinna.render(capsules, f"--preset={preset}", *flags).var(1))
 
-    # A source on the left is on the right of a microphone that hangs, and one in front is above one that lies.
+    # A source on the left is on the right of one that hangs, and one in front is above one that lies.
     for source, flags in ("-90,0", ["--mounting=upside-down"]), ("0,90", ["--mounting=end-on", "--yaw=-90"]):
         left, right = levels(source, *flags)
         assert left > right + 3

@@ -17,7 +17,7 @@ def power_db(filters):
 
 
 def between(low, high):
-    return (low <= HERTZ) & (HERTZ <= high)
+    return (low <= HERTZ) & (high >= HERTZ)
 
 
 @pytest.mark.parametrize("flags", [[], ["--strength=0"], ["--stereo"], ["--position=-0.5,0.2", "--yaw=40"]])
@@ -33,7 +33,8 @@ def test_nothing_is_boosted_outside_the_band(pinna, keys, flags):
 def test_with_a_strangers_ears_the_treble_is_even_and_the_separation_stays(pinna, array, yaw):
     recipe = f'kind = "transaural"\narray.geometry = "{array}"\n'
     held, free = (
-        drive(pinna, pinna.design("ears", recipe + keys), f"--yaw={yaw}") for keys in ["", "fit.protect = false"]
+        drive(pinna, pinna.design("ears", recipe + keys), f"--yaw={yaw}")
+        for keys in ["", "fit.protect = false"]
     )
 
     def over_middle(filters):
@@ -48,7 +49,9 @@ def test_with_a_strangers_ears_the_treble_is_even_and_the_separation_stays(pinna
 
 def test_the_largest_gain_follows_its_curve_and_counts_the_equaliser(pinna):
     pinna.write("driver.wav", np.float32([np.fft.irfft(driver(60, order=1))[:900]]))
-    preset = pinna.design("curve", f'{DESK}array.equalise = "driver.wav"\nfit.max_gain_db = [[150, 0], [600, 9]]')
+    preset = pinna.design(
+        "curve", f'{DESK}array.equalise = "driver.wav"\nfit.max_gain_db = [[150, 0], [600, 9]]'
+    )
     filters = drive(pinna, preset)
     limit = np.interp(np.log(HERTZ + 1), np.log([150, 600]), [0, 9])
     assert (power_db(filters) < limit).all()
@@ -76,7 +79,9 @@ def test_the_bass_goes_to_the_subwoofer_and_the_sum_at_the_ears_stays_flat(pinna
 def test_the_ceiling_of_a_file_takes_one_gain_from_all_loudspeakers(pinna):
     tone = np.float32([0.89 * np.sin(2 * np.pi * 200 * np.arange(48000) / 48000), np.zeros(48000)])
     preset = pinna.design("desk", DESK)
-    free, held = (pinna.render(tone, f"--preset={preset}", *flags)[:, 20000:40000] for flags in [[], ["--ceiling=-3"]])
+    free, held = (
+        pinna.render(tone, f"--preset={preset}", *flags)[:, 20000:40000] for flags in [[], ["--ceiling=-3"]]
+    )
     assert np.abs(free).max() > 0.9 and 0.68 < np.abs(held).max() < 10 ** (-3 / 20)
     assert np.allclose(held, free * np.abs(held).max() / np.abs(free).max(), atol=1e-3)
 

@@ -19,7 +19,8 @@ LAYOUTS = {
     "7.1.2": f"{SEVEN} {TOP_SIDES}",
     "9.1.4": f"{SEVEN} 60 -60 {TOP_FRONTS} {TOP_REARS}",
     "9.1.6": f"{SEVEN} 60 -60 {TOP_FRONTS} {TOP_SIDES} {TOP_REARS}",
-    "22.2": f"60 -60 0 LFE 135 -135 30 -30 180 LFE 90 -90 {TOP_FRONTS} 0,35 0,90 {TOP_REARS} {TOP_SIDES} 180,35 0,-30 45,-30 -45,-30",
+    "22.2": f"60 -60 0 LFE 135 -135 30 -30 180 LFE 90 -90 {TOP_FRONTS} 0,35 0,90 "
+    f"{TOP_REARS} {TOP_SIDES} 180,35 0,-30 45,-30 -45,-30",
 }
 
 
@@ -39,15 +40,21 @@ def with_table(pinna, text, audio, *flags):
 
 def test_rows_are_joined_by_lines_and_two_at_one_time_jump(pinna):
     audio = noise(1, RATE)
-    got = with_table(pinna, "time,source,azimuth,elevation\n0.2,1,0,0\n0.6,1,90,0\n0.8,1,90,0\n0.8,1,-20,0\n", audio)
+    got = with_table(
+        pinna, "time,source,azimuth,elevation\n0.2,1,0,0\n0.6,1,90,0\n0.8,1,90,0\n0.8,1,-20,0\n", audio
+    )
     (pinna.folder / "turn.csv").write_text("time,yaw\n0.2,0\n0.6,-90\n0.8,-90\n0.8,20\n")
-    gaps = np.abs(frame_levels(got, 960) - frame_levels(pinna.render(audio, "--source=0", "--track=turn.csv"), 960))
+    gaps = np.abs(
+        frame_levels(got, 960) - frame_levels(pinna.render(audio, "--source=0", "--track=turn.csv"), 960)
+    )
     assert np.delete(gaps, [39, 40], 1).max() < 0.25
 
 
 def test_a_bed_stays_put_while_the_sources_after_it_take_their_rows(pinna):
     audio = noise(8)
-    wanted = pinna.render(audio[:6], "--layout=5.1") + pinna.render(audio[6:7], "--source=70,10,2", "--gain=-6")
+    wanted = pinna.render(audio[:6], "--layout=5.1") + pinna.render(
+        audio[6:7], "--source=70,10,2", "--gain=-6"
+    )
     wanted += pinna.render(audio[7:], "--source=-100,-20,0.5")
     rows = "Time;Source;Az;El;Distance (cm);Gain\n0;8;-100;-20;50;0\n0;7;70;10;200;-6\n"
     assert error_db(with_table(pinna, rows, audio, "--layout=5.1"), wanted) < -80
@@ -66,7 +73,9 @@ def test_a_bed_stays_put_while_the_sources_after_it_take_their_rows(pinna):
 def test_a_table_that_does_not_fit_is_refused(pinna, rows, said):
     (pinna.folder / "scene.csv").write_text(f"time,source,azimuth,elevation\n{rows}\n")
     pinna.write("two.wav", np.r_[noise(2), noise(1)][:2])
-    code, message = pinna.attempt("render", "two.wav", "--scene=scene.csv", "--channels=1,2", "--source=5", "-o", "out.wav")
+    code, message = pinna.attempt(
+        "render", "two.wav", "--scene=scene.csv", "--channels=1,2", "--source=5", "-o", "out.wav"
+    )
     assert code == 1 and "scene.csv" in message and said in message
 
 
@@ -74,7 +83,14 @@ def test_objects_that_are_recorded_from_adm_osc_play_again_after_a_bed(pinna):
     with socket.socket(type=socket.SOCK_DGRAM) as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    line = [TARGET / "release/pinna", "track", f"--port={port}", "--seconds=1", "--scene=recorded.csv", "--first-object=3"]
+    line = [
+        TARGET / "release/pinna",
+        "track",
+        f"--port={port}",
+        "--seconds=1",
+        "--scene=recorded.csv",
+        "--first-object=3",
+    ]
     client = SimpleUDPClient("127.0.0.1", port)
     with subprocess.Popen(line, cwd=pinna.folder) as recorder:
         while recorder.poll() is None:

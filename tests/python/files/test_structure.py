@@ -88,7 +88,7 @@ def test_each_kind_of_circle_is_found(crate):
         TopologicalSorter(neighbour_imports({(): "", **crate})).prepare()
 
 
-@pytest.mark.parametrize("folder", ["src", "crates/cli/src", "crates/pinna/examples"])
+@pytest.mark.parametrize("folder", ["src", "crates/cli/src", "crates/python/src", "crates/pinna/examples"])
 def test_the_shells_and_the_examples_use_the_public_library_alone(folder):
     files = modules(ROOT / folder)
     others = re.compile(r"\bpinna_(?:app|design|engine|formats|presets|tracking)\b|\bpinna\w*::internal\b")

@@ -1,6 +1,6 @@
 //! `pinna design`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
@@ -14,13 +14,13 @@ use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The recipe, a TOML file; or use the flags below
-    #[arg(required_unless_present_any = ["hrtf", "ears", "array", "kind", "axes", "mounting", "ambisonics", "room", "method"], conflicts_with_all = ["hrtf", "ears", "array", "kind", "sphere_radius", "axes", "mounting", "ambisonics", "room", "method"])]
+    /// The recipe, a TOML file. The flags below override its keys, or stand in for it
+    #[arg(required_unless_present_any = ["hrtf", "ears", "array", "kind", "axes", "mounting", "ambisonics", "room", "method", "keys"])]
     recipe: Option<PathBuf>,
-    /// The preset file to write
+    /// The preset file to write; for a folder of heads, the folder for their presets and their table
     #[arg(short, long)]
     output: PathBuf,
-    /// Your ears, as a SOFA file [default: the built-in head]
+    /// Your ears, as a SOFA file; or a folder of such files, to design for each [default: the built-in head]
     #[arg(long, value_name = "SOFA", conflicts_with = "ears")]
     hrtf: Option<PathBuf>,
     /// golomb-24, plate-24, plate-12, plate-8, ball-24, em32, em64, zylia-zm1, uma-16, tetrahedral, ambix-1 to ambix-7, arc-16, line-16, stereo-pair, or a table of x,y,z
@@ -53,17 +53,85 @@ pub struct Args {
     /// head, transaural or panner [default: panner for a room, transaural for built-in loudspeakers, otherwise head]
     #[arg(long, value_parser = values::kind)]
     kind: Option<Kind>,
+    /// Any key of a recipe, such as fit.min_wng_db=-6 or taps=256. Give it once for each
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]
+    keys: Vec<(String, String)>,
     #[command(flatten)]
     ears: EarFlags,
 }
 
+fn key_and_value(text: &str) -> Result<(String, String), String> {
+    let (key, value) = text.split_once('=').ok_or("write a key and its value, such as fit.min_wng_db=-6")?;
+    Ok((key.to_owned(), value.to_owned()))
+}
+
+impl Args {
+    /// With the listener of `--ears`. For a folder of heads, its ears are yet to be replaced.
+    pub fn recipe(&self) -> Result<(Recipe, ListenerProfile)> {
+        let profile = self.ears.profile()?;
+        let recipe = match &self.recipe {
+            Some(path) => Recipe::read(path)?.with_keys(&self.as_keys(&profile))?,
+            None => recipe_of_flags(self, &profile)?,
+        };
+        Ok((recipe.with_keys(&self.keys)?, profile))
+    }
+
+    /// The flags that are given, as the keys that they override.
+    fn as_keys(&self, profile: &ListenerProfile) -> Vec<(&'static str, String)> {
+        let path = |path: &PathBuf| toml::Value::from(path.to_string_lossy().as_ref()).to_string();
+        let number = |number: f64| format!("{number:?}");
+        let degrees = |pose: Pose| {
+            format!("{:?}", [pose.yaw, pose.pitch, pose.roll].map(|angle| angle.degrees() as f32))
+        };
+        let ears = profile.ears.as_ref();
+        let keys = [
+            ("kind", self.kind.map(|kind| kind.key().to_owned())),
+            ("hrtf.file", self.hrtf.as_ref().map(path)),
+            ("hrtf.ears", ears.map(|ears| path(&ears.name))),
+            ("hrtf.scale", ears.map(|ears| ears.scale).filter(|scale| *scale != 1.0).map(number)),
+            ("hrtf.head_width_cm", ears.and_then(|ears| ears.head_width_cm).map(number)),
+            ("array.geometry", self.array.as_ref().map(path)),
+            ("array.sphere_radius", self.sphere_radius.map(number)),
+            ("array.mounting", self.mounting.map(degrees)),
+            ("decomposition.axes", self.axes.as_deref().map(str::to_lowercase)),
+            ("fit.method", self.method.as_deref().map(str::to_lowercase)),
+            ("output.ambisonics", self.ambisonics.map(|order| order.to_string())),
+            ("room.file", self.room.as_ref().map(path)),
+            ("room.order", self.room_order.clone()),
+            ("room.shared_after_ms", self.shared_after.map(number)),
+        ];
+        keys.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+    }
+}
+
+fn for_heads(recipe: &Recipe, heads: &Path, output: &Path) -> Result<()> {
+    ensure!(
+        output.extension().is_none_or(|ending| !ending.eq_ignore_ascii_case("pinna")),
+        "{} is a folder of heads, and each gets a preset. Give -o a folder for those.",
+        heads.display()
+    );
+    let results =
+        pinna::design_for_heads(recipe, heads, output, &terminal::OBSERVER, |result| {
+            match &result.outcome {
+                Ok((file, _)) => {
+                    terminal::say(format_args!("{} to {}", result.head.display(), file.display()))
+                }
+                Err(error) => terminal::tell(format_args!("error: {error}")),
+            }
+        })?;
+    let table = output.join(pinna::COHORT_TABLE);
+    terminal::say(format_args!("Wrote {}.", table.display()));
+    let failed = results.iter().filter(|result| result.outcome.is_err()).count();
+    ensure!(failed == 0, "{failed} of {} heads got no preset. {} says why.", results.len(), table.display());
+    Ok(())
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let started = Instant::now();
-    let profile = args.ears.profile()?;
-    let recipe = match &args.recipe {
-        Some(path) => Recipe::read(path)?,
-        None => recipe_of_flags(args, &profile)?,
-    };
+    let (recipe, profile) = args.recipe()?;
+    if let Some(heads) = args.hrtf.as_ref().filter(|path| path.is_dir()) {
+        return for_heads(&recipe, heads, &args.output);
+    }
     let mut preset = pinna::design_to_file(&recipe, &args.output, &terminal::OBSERVER)?;
     if profile.correction.is_some() {
         preset = FittedPreset::of_design(preset, &profile)?.playing().clone();

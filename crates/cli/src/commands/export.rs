@@ -19,6 +19,9 @@ pub struct Args {
     /// NAME.vstpreset loads the preset into the VST3 plugin; NAME.rpp is a project for Reaper; NAME.wav is the filters at one pose, for other convolvers
     #[arg(short, long)]
     output: PathBuf,
+    /// For a .sofa: a measurement of the array to play through the preset
+    #[arg(long, value_name = "SOFA")]
+    measured: Option<PathBuf>,
     /// For a .rpp: the recording to play, as a sound file, the mono files of one recording, or their folder
     #[arg(long, value_name = "IN", num_args = 1..)]
     take: Vec<PathBuf>,
@@ -45,15 +48,34 @@ pub fn run(args: &Args) -> Result<()> {
         args.port.is_some() || args.sender == SenderFlags::default(),
         "The tracker's flags do nothing while tracking is off. Add --port."
     );
+    let is_sofa = args.output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("sofa"));
+    ensure!(
+        is_sofa || args.measured.is_none(),
+        "{output} has no use for --measured, which is for a .sofa. Leave it out."
+    );
     match args.output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("rpp") => reaper_project(args, &playback),
-        Some("vstpreset" | "wav") if !args.take.is_empty() => {
+        Some("vstpreset" | "wav" | "sofa") if !args.take.is_empty() => {
             bail!("{output} cannot hold a recording. Leave out --take, or export a .rpp.")
         }
         Some("vstpreset") => vstpreset(args, &playback),
         Some("wav") => filters(args, &playback),
-        _ => bail!("{output}: The name does not say what to export. End it in .vstpreset, .rpp or .wav."),
+        Some("sofa") => head(args, &playback),
+        _ => bail!(
+            "{output}: The name does not say what to export. End it in .vstpreset, .rpp, .wav or .sofa."
+        ),
     }
+}
+
+fn head(args: &Args, playback: &Playback) -> Result<()> {
+    let output = args.output.display();
+    ensure!(
+        args.port.is_none() && args.sample_rate.is_none(),
+        "{output} is a head at the preset's own rate. Leave out --port and --sample-rate."
+    );
+    let directions = pinna::export_head(playback, args.measured.as_deref(), &args.output, &OBSERVER)?;
+    say(format_args!("Wrote {output}: the head that the preset achieves, from {directions} directions."));
+    Ok(())
 }
 
 fn reaper_project(args: &Args, playback: &Playback) -> Result<()> {

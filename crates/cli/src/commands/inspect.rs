@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use pinna::Playback;
 
 use crate::flags::files::RecordingFlags;
 use crate::flags::settings::SettingFlags;
@@ -31,10 +32,17 @@ pub struct Args {
     output: Option<PathBuf>,
 }
 
+impl Args {
+    pub fn playback(&self) -> Result<Playback> {
+        let mut playback = self.recording.playback(self.preset.as_ref());
+        self.wiring.add_to(&mut playback)?;
+        self.xyz.add_to(&mut playback)?;
+        Ok(playback)
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let mut playback = args.recording.playback(args.preset.as_ref());
-    args.wiring.add_to(&mut playback)?;
-    args.xyz.add_to(&mut playback)?;
+    let playback = args.playback()?;
     let findings = pinna::inspect(&args.inputs, &playback, &OBSERVER)?;
     if let Some(output) = &args.output {
         findings.write_page(output)?;

@@ -81,30 +81,37 @@ fn region(text: &str) -> Result<KeepOut, String> {
     }
 }
 
-pub fn run(args: &Args) -> Result<()> {
-    let shape = match args.shape.to_lowercase().as_str() {
-        "plate" => ArrayShape::Plate,
-        "ball" => ArrayShape::Ball,
-        "sphere" => ArrayShape::Sphere,
-        _ => ArrayShape::Worn(args.sphere_radius.unwrap_or(USUAL_HEAD_RADIUS)),
-    };
-    ensure!(
-        args.sphere_radius.is_none() || matches!(shape, ArrayShape::Worn(_)),
-        "--sphere-radius is the head of --shape worn. Leave it out: a rigid sphere's diameter is its --size."
-    );
-    let mut options = LayoutOptions::new(args.microphones, shape, args.size);
-    options.spacing = args.spacing;
-    options.hole = args.hole;
-    options.keep.clone_from(&args.keep);
-    options.keep_outs.clone_from(&args.avoid);
-    options.heads = args.hrtf.iter().map(FittedEars::new).collect();
-    options.min_wng_db = args.min_wng;
-    options.horizon_share = args.horizon_share;
-    options.is_upper_half = args.upper_half;
-    options.is_quick = args.quick;
-    options.seed = args.seed;
-    options.other_counts.clone_from(&args.counts);
+impl Args {
+    pub fn options(&self) -> Result<LayoutOptions> {
+        let shape = match self.shape.to_lowercase().as_str() {
+            "plate" => ArrayShape::Plate,
+            "ball" => ArrayShape::Ball,
+            "sphere" => ArrayShape::Sphere,
+            _ => ArrayShape::Worn(self.sphere_radius.unwrap_or(USUAL_HEAD_RADIUS)),
+        };
+        ensure!(
+            self.sphere_radius.is_none() || matches!(shape, ArrayShape::Worn(_)),
+            "--sphere-radius is the head of --shape worn. Leave it out: a rigid sphere's diameter is its --size."
+        );
+        let mut options = LayoutOptions::new(self.microphones, shape, self.size);
+        options.spacing = self.spacing;
+        options.hole = self.hole;
+        options.keep.clone_from(&self.keep);
+        options.keep_outs.clone_from(&self.avoid);
+        options.heads = self.hrtf.iter().map(FittedEars::new).collect();
+        options.min_wng_db = self.min_wng;
+        options.horizon_share = self.horizon_share;
+        options.is_upper_half = self.upper_half;
+        options.is_quick = self.quick;
+        options.seed = self.seed;
+        options.other_counts.clone_from(&self.counts);
 
+        Ok(options)
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let options = args.options()?;
     let found = layout::search_to_files(&options, &args.output, &OBSERVER)?;
     let [svg, dxf] = layout::drawings(&args.output);
     say(format_args!("Wrote {}, {} and {}.\n", args.output.display(), svg.display(), dxf.display()));

@@ -53,13 +53,20 @@ fn subject_parser() -> impl TypedValueParser<Value = Subject> {
     )
 }
 
+impl Args {
+    pub fn options(&self) -> MeasureOptions {
+        let mut options = MeasureOptions::default();
+        options.channels = self.channels.clone().map(|list| list.0);
+        options.window_ms = self.window;
+        options.subject = self.subject;
+        options.turntable_degrees = self.turntable;
+        options.source = self.source;
+        options
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let mut options = MeasureOptions::default();
-    options.channels = args.channels.clone().map(|list| list.0);
-    options.window_ms = args.window;
-    options.subject = args.subject;
-    options.turntable_degrees = args.turntable;
-    options.source = args.source;
+    let options = args.options();
     let measured = pinna::measure(&args.inputs, &args.sweep, &args.output, &options, &OBSERVER)?;
 
     let Measured { takes, channels, seconds, .. } = measured;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use pinna::{BatchStep, Delivery};
+use pinna::{BatchStep, Delivery, RenderOptions};
 
 use crate::flags::files::{OutputFlags, RecordingFlags, has_flac_name};
 use crate::flags::{PlayingFlags, values};
@@ -40,22 +40,33 @@ pub struct Args {
     playing: PlayingFlags,
 }
 
-pub fn run(args: &Args) -> Result<()> {
-    let output = &args.output;
-    let wants_flac = args.format.as_ref().map(|format| format.eq_ignore_ascii_case("flac"));
-    let mut options = args.writing.options(output, wants_flac == Some(true))?;
-    options.playback = args.recording.playback(args.preset.as_ref());
-    args.playing.add_to(&mut options.playback)?;
-    options.tail = args.tail;
-    options.delivery.loudness_lufs = args.loudness;
-    options.shares_gain = args.together;
-    options.writes_flac = wants_flac == Some(true);
+impl Args {
+    fn wants_flac(&self) -> Option<bool> {
+        self.format.as_ref().map(|format| format.eq_ignore_ascii_case("flac"))
+    }
 
+    pub fn options(&self) -> Result<RenderOptions> {
+        let output = &self.output;
+        let wants_flac = self.wants_flac();
+        let mut options = self.writing.options(output, wants_flac == Some(true))?;
+        options.playback = self.recording.playback(self.preset.as_ref());
+        self.playing.add_to(&mut options.playback)?;
+        options.tail = self.tail;
+        options.delivery.loudness_lufs = self.loudness;
+        options.shares_gain = self.together;
+        options.writes_flac = wants_flac == Some(true);
+
+        Ok(options)
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let (output, options) = (&args.output, args.options()?);
     if output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator) {
         return Ok(pinna::render_batch(&args.inputs, output, &options, &OBSERVER, print_step)?);
     }
     ensure!(
-        wants_flac.is_none_or(|is_flac| is_flac == has_flac_name(output)),
+        args.wants_flac().is_none_or(|is_flac| is_flac == has_flac_name(output)),
         "The name {} says another format than --format. Leave the flag out, since a file goes by its name.",
         output.display()
     );

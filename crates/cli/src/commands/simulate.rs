@@ -22,6 +22,9 @@ pub struct Args {
     /// A source's direction in degrees and its distance, once for each channel; azimuth grows to the left
     #[arg(long = "source", value_name = "AZ,EL[,METRES]", value_parser = values::source, allow_hyphen_values = true)]
     sources: Vec<SourcePlace>,
+    /// A measurement of that array, in place of its geometry or of the coarse copy that a preset keeps
+    #[arg(long, value_name = "SOFA")]
+    measured: Option<PathBuf>,
     /// Go on until the sound has died away
     #[arg(long)]
     tail: bool,
@@ -31,12 +34,19 @@ pub struct Args {
     motion: MotionFlags,
 }
 
+impl Args {
+    pub fn options(&self) -> Result<(RenderOptions, Option<PathBuf>)> {
+        let mut options = RenderOptions::default();
+        options.playback = flags::playback(Some(&self.preset), None);
+        options.playback.sources.clone_from(&self.sources);
+        self.room.add_to(&mut options.playback)?;
+        self.motion.add_to(&mut options.playback)?;
+        options.tail = self.tail;
+        Ok((options, self.measured.clone()))
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let mut options = RenderOptions::default();
-    options.playback = flags::playback(Some(&args.preset), None);
-    options.playback.sources.clone_from(&args.sources);
-    args.room.add_to(&mut options.playback)?;
-    args.motion.add_to(&mut options.playback)?;
-    options.tail = args.tail;
-    Ok(pinna::simulate(&args.inputs, &args.output, &options, &OBSERVER)?)
+    let (options, measured) = args.options()?;
+    Ok(pinna::simulate_measured(&args.inputs, &args.output, measured.as_deref(), &options, &OBSERVER)?)
 }

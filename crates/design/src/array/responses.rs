@@ -1,14 +1,15 @@
 //! An array's impulse responses, as they were measured.
 
+use num_complex::Complex32;
 use pinna_engine::internal::{Grid, MeasuredPickup};
-use pinna_engine::{Direction, Pose, SampleRate};
+use pinna_engine::{Direction, Invalid, Pose, SampleRate};
 use rayon::prelude::*;
 
 use crate::directions::{even_grid, lattice};
 use crate::error::DesignError;
 use crate::interpolator::{Interpolator, Measurement, Reference, usable};
 use crate::measures::{mean, unit_gain};
-use crate::spectrum::{Bins, Spectrum};
+use crate::spectrum::{Bins, Spectrum, tapered_window};
 
 /// A direction counts as on the horizon up to this sine of its elevation: about 6°.
 const LEVEL: f64 = 0.1;
@@ -35,6 +36,29 @@ impl ArrayResponses {
             let (taps, delay) = response(microphone);
             measurements.push(Measurement { direction, taps: [taps], delays: [delay] });
         }
+    }
+
+    /// From the coarse table that a preset keeps. A channel that it left out gets the responses of the first other one.
+    pub fn of_pickup(pickup: &MeasuredPickup) -> Result<Self, Invalid> {
+        /// The taps before each response's time zero.
+        const LEAD: usize = 32;
+        let size = 2 * MeasuredPickup::FREQUENCIES;
+        let bins = Bins::new(SampleRate::new((size as f64 * MeasuredPickup::SPACING) as u32)?, size);
+        let window = tapered_window(size, LEAD / 2, LEAD);
+        let channels = pickup.delays.len() / pickup.grid.count();
+        let spectra: Vec<&[f32]> = pickup.spectra.chunks(size).collect();
+        let has_sound = |channel: &usize| spectra[*channel].iter().any(|part| *part != 0.0);
+        let first = (0..channels).find(has_sound).unwrap_or(0);
+        let mut responses = Self::new(bins.rate(), channels);
+        for (index, direction) in pickup.grid.directions().into_iter().enumerate() {
+            responses.add(direction, |channel| {
+                let at = index * channels + if has_sound(&channel) { channel } else { first };
+                let values = spectra[at].chunks(2).map(|parts| Complex32::new(parts[0], parts[1]));
+                let taps = bins.filter(values.chain([Complex32::ZERO]).collect(), LEAD, &window);
+                (taps, f64::from(pickup.delays[at]) * bins.rate().hertz())
+            });
+        }
+        Ok(responses)
     }
 
     /// The same array, turned in the room as a head in this pose would be.

@@ -30,7 +30,7 @@ const EVERYWHERE: usize = 500;
 const COARSE_SPACING: f64 = 50.0;
 
 /// `heard` has all the directions of `wanted` for each yaw.
-pub(super) fn measure_clicks(heard: &[Ears], wanted: &[Ears], bins: &Bins, quality: &mut Quality) {
+pub(crate) fn measure_clicks(heard: &[Ears], wanted: &[Ears], bins: &Bins, quality: &mut Quality) {
     if !ClickTiming::can_be_measured(bins) {
         return;
     }

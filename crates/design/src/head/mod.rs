@@ -5,7 +5,7 @@ pub(crate) mod encoder;
 mod field;
 mod focus_data;
 mod functions;
-mod hearing_quality;
+pub(crate) mod hearing_quality;
 pub(crate) mod layout;
 mod magnitude;
 mod papers;

@@ -1,11 +1,12 @@
 //! What to expect in front of the loudspeakers, for reports and for the editor.
 
-use pinna_engine::internal::{Parts, Shoebox};
+use pinna_engine::internal::{Parts, Shoebox, TransauralParts};
 use pinna_engine::{Controls, Invalid, Pose, Position, TransauralFilters};
 
 use super::field::{DrivingWeights, FreeField};
-use super::quality::{MatrixSpectra, THESIS_BAND, measuring_bins, separation_db};
+use super::quality::{MatrixSpectra, THESIS_BAND, measuring_bins, mistracked_pose, separation_db};
 use crate::bands::{Band, decibels};
+use crate::hrtf::Hrtf;
 use crate::measures::{JUDGED, mean};
 use crate::room::loudspeakers_in_room;
 use crate::spectrum::{Bins, widen};
@@ -30,6 +31,17 @@ impl<'a> Listening<'a> {
     /// For a head at this pose: each auditory band's centre in hertz, and the own ear's level over the other's.
     pub fn separation_by_band(&self, pose: Pose) -> Vec<(f64, f64)> {
         self.through(&MatrixSpectra::new(&self.filters.plant(pose), &self.bins))
+    }
+
+    /// The same at the origin, with a tracker that is a little off, for a listener with these ears.
+    pub fn separation_for(&self, listener: &Hrtf) -> Result<Vec<(f64, f64)>, Invalid> {
+        let head = super::tables::head(listener).map_err(|error| Invalid(error.to_string()))?;
+        let other = TransauralFilters::from_parts(TransauralParts {
+            head,
+            measured: Vec::new(),
+            ..self.filters.parts().clone()
+        })?;
+        Ok(self.through(&MatrixSpectra::new(&other.plant(mistracked_pose(Pose::default())), &self.bins)))
     }
 
     /// The same in a room, whose seat is the origin.

@@ -25,6 +25,7 @@ mod pieces;
 mod reader;
 mod roles;
 mod stream;
+pub(crate) mod supplied;
 mod vorbis;
 mod wave;
 mod wave_metadata;

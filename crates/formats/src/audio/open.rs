@@ -11,7 +11,7 @@ use super::files::convention_of_ending;
 use super::pcm::Pcm;
 use super::pieces::{self, Piece, Pieces};
 use super::roles::{Role, b_format};
-use super::stream::{SoundFacts, Stream};
+use super::stream::{SoundFacts, Stream, Thoroughness};
 use super::{aiff, caf, ffmpeg, foreign, labels, wave};
 use crate::error::{InFile, require};
 use crate::{Error, Result};
@@ -23,14 +23,6 @@ pub(super) struct OpenFile {
     pub stream: Box<dyn Stream>,
     /// The number of files that it is made of.
     pub pieces: usize,
-}
-
-/// How much of a compressed file is read on opening.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Thoroughness {
-    /// Only its header, so its length may be wrong.
-    Glance,
-    Whole,
 }
 
 impl OpenFile {

@@ -10,6 +10,7 @@ use super::open::OpenFile;
 use super::pieces::{self, Joining};
 use super::roles::Role;
 use super::stream::{AdmChunks, MOST_CHANNELS};
+use super::supplied::{self, FrameSupplier};
 use crate::error::{InFile, require};
 use crate::{Error, Result};
 
@@ -32,6 +33,22 @@ impl AudioReader {
     /// Opens one file.
     pub fn open(path: &Path) -> Result<Self> {
         Self::join(path, &[], Joining::SideBySide)
+    }
+
+    /// For sound that is in no file. `name` is what messages call it.
+    pub fn supplied(
+        name: &Path,
+        rate: SampleRate,
+        channels: usize,
+        frames: u64,
+        supplier: FrameSupplier,
+    ) -> Self {
+        Self {
+            parts: vec![supplied::open(name, rate, channels, frames, supplier)],
+            position: 0,
+            picked: None,
+            all: Vec::new(),
+        }
     }
 
     /// Opens files as one recording.

@@ -52,6 +52,14 @@ pub(super) struct SoundFacts {
     pub loudspeaker_order: Option<Vec<usize>>,
 }
 
+/// How much of a compressed file is read on opening.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Thoroughness {
+    /// Only its header, so its length may be wrong.
+    Glance,
+    Whole,
+}
+
 pub(super) trait Stream: Send {
     /// Puts the next frames at the start of a buffer for each channel. The file has that many left.
     fn read(&mut self, buffers: &mut [Vec<f32>], frames: usize) -> Result<(), Invalid>;

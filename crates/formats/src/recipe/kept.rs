@@ -9,7 +9,7 @@ use pinna_engine::internal::Parts;
 use pinna_engine::{Invalid, Position, Preset, Product};
 use toml::{Table, Value};
 
-use super::keys::KindValue;
+use super::keys::{Equalise, KindValue};
 use super::microphones::mounting_of_recipe;
 use super::starter::{QuickRecipe, dotted_lines, ears_table};
 use super::{Recipe, syntax};
@@ -54,6 +54,12 @@ pub fn recipe_text(recipe: &Recipe) -> &str {
 pub fn ears_of_recipe(text: &str) -> Option<FittedEars> {
     let recipe = Recipe::parse(text, Path::new("")).ok()?;
     recipe.keys.hrtf.names_ears().then(|| recipe.ears())
+}
+
+/// Whether the text of a recipe takes its ears as they were measured, with no equalisation.
+pub fn keeps_raw_ears(text: &str) -> bool {
+    Recipe::parse(text, Path::new(""))
+        .is_ok_and(|recipe| matches!(recipe.keys.hrtf.equalise, Some(Equalise::None)))
 }
 
 fn value<'a>(tables: &'a Table, table: &str, key: &str) -> Option<&'a Value> {

@@ -7,6 +7,7 @@ mod head;
 pub(crate) mod kept;
 mod keys;
 pub(crate) mod microphones;
+mod overrides;
 mod panner;
 mod protection;
 mod room;

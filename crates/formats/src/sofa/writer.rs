@@ -61,7 +61,7 @@ pub fn write_sofa(
     write(path, thing, rate, takes, &origin, warnings)
 }
 
-/// Writes a head that others have measured. A text has a limit, so the credit runs on in `Credit2` and so forth.
+/// Writes a head that others have measured.
 pub(crate) fn write_head(
     path: &Path,
     ears: &HrirSet,
@@ -73,6 +73,33 @@ pub(crate) fn write_head(
         (SweepPlace { direction: hrir.direction, metres: None, yaw: Angle::ZERO }, taps.to_vec())
     };
     let takes: Vec<_> = ears.measurements().iter().zip(ears.with_delays_in_taps()).map(take).collect();
+    write_credited(path, ears.rate(), &takes, ["Ears fitted to a listener", credit, licence], warnings)
+}
+
+/// Writes what a preset makes of each direction. `credit` is that of the ears which it was designed for.
+pub fn write_achieved_head(
+    path: &Path,
+    rate: SampleRate,
+    takes: &[(SweepPlace, Vec<Vec<f32>>)],
+    credit: &str,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    let texts = [
+        "The head that a preset achieves, simulated",
+        credit,
+        "That of the source, as in the attribute Credit",
+    ];
+    write_credited(path, rate, takes, texts, warnings)
+}
+
+/// A text has a limit, so the credit runs on in `Credit2` and so forth.
+fn write_credited(
+    path: &Path,
+    rate: SampleRate,
+    takes: &[(SweepPlace, Vec<Vec<f32>>)],
+    [title, credit, licence]: [&str; 3],
+    warnings: &mut Vec<String>,
+) -> Result<()> {
     let mut credits = Vec::new();
     let mut rest = credit;
     while !rest.is_empty() {
@@ -82,9 +109,9 @@ pub(crate) fn write_head(
         credits.push((name, piece));
         rest = after;
     }
-    let mut origin = vec![("Title", "Ears fitted to a listener"), ("License", licence)];
+    let mut origin = vec![("Title", title), ("License", licence)];
     origin.extend(credits.iter().map(|(name, piece)| (name.as_str(), *piece)));
-    write(path, MeasuredThing::Head, ears.rate(), &takes, &origin, warnings)
+    write(path, MeasuredThing::Head, rate, takes, &origin, warnings)
 }
 
 /// `origin` has the title, the licence, and any other attributes that say where the data come from.

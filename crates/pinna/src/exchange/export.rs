@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use pinna_formats::internal::matrix;
 
 use crate::playback::Motion;
-use crate::recording::own_places;
-use crate::{Kind, Observer, Playback, PresetChoice, Result, SampleRate, protect_inputs};
+use crate::recording::without_recording;
+use crate::{FirMatrix, Observer, Playback, PresetChoice, Result, SampleRate, protect_inputs};
 
 /// What [`export_filters`] has written.
 #[derive(Debug, Clone)]
@@ -34,36 +34,43 @@ pub fn export_filters(
     output: &Path,
     observer: &Observer,
 ) -> Result<ExportedFilters> {
-    let observer = &observer.for_new_job();
-    let name = output.display();
-    ensure!(
-        !matches!(playback.preset, PresetChoice::Fitting),
-        "{name} has no recording to find a preset by. Name one."
-    );
-    ensure!(playback.track.is_none(), "{name} holds the filters at one pose. Leave out --track.");
-    ensure!(playback.channels.is_none(), "{name} holds the filters for all inputs. Leave out --channels.");
     protect_inputs(output, playback.files())?;
-    let preset = playback.open_preset("", observer)?;
-    let product = preset.loaded.product();
-    let places =
-        Some(playback.places()).filter(|places| !places.is_empty()).unwrap_or_else(|| own_places(product));
-    playback.warn_of_places(&preset.loaded, &places, observer);
-    let mut controls = playback.controls(&places);
-    controls.pose = Motion::read(playback, observer)?.watched(&preset, observer)(0.0);
-    let inputs = if product.kind() == Kind::Panner { places.len() } else { product.inputs() };
-    ensure!(inputs > 0, "{preset} is for Pinna Panner. Say where its inputs are, with --source or --layout.");
-
-    let rate = rate.unwrap_or(product.rate());
-    let (mut renderer, _shared_filters) = preset.loaded.renderer(rate, controls.focus.is_some())?;
-    let filters = renderer.matrix(&controls, inputs, rate)?;
+    let filters = matrix_for(&output.display().to_string(), playback, rate, observer)?;
     observer.collect(|warnings| matrix::write(output, &filters, warnings))?;
     let [mcfx, jconvolver] = matrix::configurations(output);
     Ok(ExportedFilters {
-        inputs,
+        inputs: filters.inputs(),
         outputs: filters.outputs(),
         taps: filters.taps(),
         delay: filters.delay(),
         mcfx,
         jconvolver,
     })
+}
+
+/// The filters that [`export_filters`] would write.
+pub fn filters_at(playback: &Playback, rate: Option<SampleRate>, observer: &Observer) -> Result<FirMatrix> {
+    matrix_for("A matrix", playback, rate, observer)
+}
+
+/// `name` is what an error calls it.
+fn matrix_for(
+    name: &str,
+    playback: &Playback,
+    rate: Option<SampleRate>,
+    observer: &Observer,
+) -> Result<FirMatrix> {
+    let observer = &observer.for_new_job();
+    ensure!(
+        !matches!(playback.preset, PresetChoice::Fitting),
+        "{name} has no recording to find a preset by. Name one."
+    );
+    ensure!(playback.track.is_none(), "{name} holds the filters at one pose. Leave out --track.");
+    ensure!(playback.channels.is_none(), "{name} holds the filters for all inputs. Leave out --channels.");
+    let (preset, mut controls, inputs) = without_recording(playback, observer)?;
+    let product = preset.loaded.product();
+    controls.pose = Motion::read(playback, observer)?.watched(&preset, observer)(0.0);
+    let rate = rate.unwrap_or(product.rate());
+    let (mut renderer, _shared_filters) = preset.loaded.renderer(rate, controls.focus.is_some())?;
+    Ok(renderer.matrix(&controls, inputs, rate)?)
 }

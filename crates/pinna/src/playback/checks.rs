@@ -2,7 +2,8 @@
 
 use pinna_engine::internal::Shoebox;
 
-use super::{NamedPreset, Playback, room};
+use super::{NamedPreset, Playback};
+use crate::room;
 use crate::settings::{self, FlagForm, Setting};
 use crate::{Kind, LoadedPreset, MAX_CHANNELS, Observer, Position, Result, Source};
 

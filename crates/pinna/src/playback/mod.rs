@@ -3,7 +3,6 @@
 
 mod checks;
 mod motion;
-pub(crate) mod room;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -14,6 +13,7 @@ use pinna_formats::internal::ears::{FittedEars, ListenerProfile};
 pub(crate) use motion::Motion;
 
 use crate::preset::on_all_axes;
+use crate::room;
 use crate::settings::{self, Setting};
 use crate::{
     AmbisonicConvention, Controls, Direction, FittedPreset, Layout, LoadedPreset, Observer, Result, Room,

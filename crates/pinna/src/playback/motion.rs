@@ -8,7 +8,7 @@ use crate::tracking::Track;
 use crate::{Observer, Pose, Result};
 
 pub(crate) struct Motion {
-    offset: Pose,
+    pub offset: Pose,
     track: Track,
     file: Option<PathBuf>,
 }

@@ -5,7 +5,7 @@ use pinna_engine::internal::{Parts, Shoebox};
 use pinna_engine::{Controls, Pose, Position, Product, Room, TransauralFilters};
 
 use super::verdict::grade;
-use crate::playback::room;
+use crate::room;
 use crate::{LoadedPreset, Result};
 
 /// Loudspeakers separate in it about as they do in the measured rooms of Hummersone, Mason and Brookes. Those ring for

@@ -1,5 +1,6 @@
 //! A preset in memory: where it comes from, what it is, and its filters at each rate in use.
 
+mod achieved;
 mod built_in;
 mod cache;
 mod describe;

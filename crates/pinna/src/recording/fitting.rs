@@ -41,6 +41,24 @@ impl FittedRecording {
     }
 }
 
+/// For sound that is yet to come: the playback's preset, its controls, and the number of its inputs.
+pub(crate) fn without_recording(
+    playback: &Playback,
+    observer: &Observer,
+) -> Result<(NamedPreset, Controls, usize)> {
+    let preset = playback.open_preset(choice::PANNER, observer)?;
+    let product = preset.loaded.product();
+    let places = Some(playback.places())
+        .filter(|places| !places.is_empty())
+        .unwrap_or_else(|| channels::own_places(product));
+    playback.warn_of_places(&preset.loaded, &places, observer);
+    let mut controls = playback.controls(&places);
+    controls.mounting = settle_mounting(&preset, controls.mounting, observer);
+    let inputs = if product.kind() == Kind::Panner { places.len() } else { product.inputs() };
+    ensure!(inputs > 0, "{preset} is for Pinna Panner. Say where its inputs are, with --source or --layout.");
+    Ok((preset, controls, inputs))
+}
+
 /// Fits any number of recordings, and opens each preset only once.
 pub(crate) struct Fitter<'a> {
     playback: &'a Playback,

@@ -6,6 +6,7 @@ mod choice;
 mod fitting;
 pub(crate) mod output;
 mod picking;
+mod samples;
 mod scenes;
 mod spare;
 
@@ -15,7 +16,8 @@ use pinna_formats::internal::audio::{AudioReader, Joining, are_numbered, in_orde
 
 pub(crate) use channels::own_places;
 pub use fitting::FittedRecording;
-pub(crate) use fitting::Fitter;
+pub(crate) use fitting::{Fitter, without_recording};
+pub use samples::SuppliedSound;
 
 use crate::words::named;
 use crate::{AmbisonicConvention, Error, Kind, Observer, Playback, Result, SampleRate, stream};
@@ -33,12 +35,18 @@ pub(crate) struct RecordingFiles {
     pub paths: Vec<PathBuf>,
     /// Whether they come from a folder, so that nobody chose their order.
     pub is_folder: bool,
+    /// If there are any, they stand in for the files.
+    pub samples: Option<SuppliedSound>,
 }
 
 impl RecordingFiles {
     pub fn list(inputs: &[PathBuf], observer: &Observer) -> Result<Self> {
         let paths = observer.collect(|warnings| in_order(inputs, warnings))?;
-        Ok(Self { paths, is_folder: inputs.iter().any(|input| input.is_dir()) })
+        Ok(Self { paths, is_folder: inputs.iter().any(|input| input.is_dir()), samples: None })
+    }
+
+    pub fn of_samples(samples: &SuppliedSound) -> Self {
+        Self { paths: vec![samples::NAME.into()], is_folder: false, samples: Some(samples.clone()) }
     }
 }
 
@@ -50,6 +58,9 @@ impl Recording {
     }
 
     fn of_files(given: &RecordingFiles, playback: &Playback, observer: &Observer) -> Result<Self> {
+        if let Some(samples) = &given.samples {
+            return Ok(Self { files: given.paths.clone(), reader: samples.reader() });
+        }
         let is_each_placed = !given.is_folder && (!playback.sources.is_empty() || playback.scene.is_some());
         let joining = match playback.joins_files {
             true => Joining::InTurn,

@@ -86,7 +86,7 @@ pub fn render_batch(
         );
         protect_identified(&output, &inputs)?;
         let paths = if files.is_empty() { sound_files(name, &mut Vec::new())? } else { files.clone() };
-        let files = RecordingFiles { paths, is_folder: name.is_dir() };
+        let files = RecordingFiles { samples: None, paths, is_folder: name.is_dir() };
         let draft = rendering.perform(&files, &output, |performance| match options.shares_gain {
             true => options.begin(performance, &output, observer),
             false => options.write(performance, &output, observer).map(|()| None),

@@ -1,11 +1,15 @@
 //! Renders files, with the latency taken out.
 
 mod batch;
+mod in_blocks;
+mod in_memory;
 mod options;
 
 use std::path::{Path, PathBuf};
 
 pub use batch::{BatchStep, render_batch};
+pub use in_blocks::BlockRenderer;
+pub use in_memory::{Rendered, render_samples};
 pub(crate) use options::Performance;
 pub use options::RenderOptions;
 

@@ -84,6 +84,17 @@ impl RenderOptions {
         output: &Path,
         observer: &Observer,
     ) -> Result<Option<Draft>> {
+        self.play(performance, output, None, observer)
+    }
+
+    /// With `memory`, the sound goes there, and must need no draft.
+    pub(super) fn play(
+        &self,
+        performance: Performance<'_>,
+        output: &Path,
+        memory: Option<&mut Vec<f32>>,
+        observer: &Observer,
+    ) -> Result<Option<Draft>> {
         let Performance { name, mut reader, renderer, second_renderer, controls, pose, roles } = performance;
         let (rate, channels) = (reader.rate(), renderer.outputs());
         let new_rate = self.delivery.rate.unwrap_or(rate);
@@ -121,6 +132,7 @@ impl RenderOptions {
             tail: self.tail,
             gain_db: self.gain_db,
             draft: draft_file.as_deref(),
+            memory,
             depth: self.depth,
             description,
             ..RenderJob::new(renderer, rate, kept.end, output)

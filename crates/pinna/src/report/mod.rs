@@ -1,5 +1,7 @@
 //! How good presets are, as a page and as JSON.
 
+pub(crate) mod against;
+mod against_page;
 mod ears;
 
 mod loudspeakers;
@@ -14,14 +16,18 @@ use crate::preset::orders::{Coverage, OrderErrors};
 use crate::{LoadedPreset, Result};
 use serde_json::{Map, Value, json};
 
-use crate::Room;
 use crate::page::plot::COLOURS;
 use crate::preset::in_room::RoomSeparation;
+use crate::{Observer, Room};
+pub use against::Against;
+use against::ListenerScore;
 
 /// A report on one preset, or a comparison of several. Everything in it is simulated.
 pub struct Report {
     presets: Vec<Arc<LoadedPreset>>,
     rooms: Vec<Option<RoomSeparation>>,
+    /// None, or one for each preset.
+    scores: Vec<ListenerScore>,
 }
 
 impl Report {
@@ -42,7 +48,17 @@ impl Report {
             room.is_none() || rooms.iter().any(Option::is_some),
             "Only a preset for Pinna Transaural has a use for --room or --reverb. Leave it out."
         );
-        Ok(Self { presets: presets.to_vec(), rooms })
+        Ok(Self { presets: presets.to_vec(), rooms, scores: Vec::new() })
+    }
+
+    /// The same report, with each preset scored against a listener or a measurement, and set beside a dummy head.
+    pub fn against(self, against: &Against, observer: &Observer) -> Result<Self> {
+        let scores = self
+            .presets
+            .iter()
+            .map(|preset| ListenerScore::new(preset, against, observer))
+            .collect::<Result<_>>()?;
+        Ok(Self { scores, ..self })
     }
 
     /// Each preset's facts and quality with their labels, as [`LoadedPreset::facts`] has them, but in the report's room.
@@ -52,13 +68,14 @@ impl Report {
 
     /// A page with plots, which needs no other file. Drawing it takes up to a few seconds.
     pub fn html(&self) -> Result<String> {
-        page::write(&self.presets.iter().map(Arc::as_ref).collect::<Vec<_>>(), &self.rooms)
+        page::write(&self.presets.iter().map(Arc::as_ref).collect::<Vec<_>>(), &self.rooms, &self.scores)
     }
 
     /// The figures: an object for one preset, and a list of them for several.
     pub fn json(&self) -> String {
         let mut all: Vec<Value> =
             self.presets.iter().map(Arc::as_ref).zip(&self.rooms).map(figures).collect();
+        all.iter_mut().zip(&self.scores).for_each(|(object, score)| object["against"] = score.json());
         format!("{:#}", if all.len() == 1 { all.remove(0) } else { all.into() })
     }
 }

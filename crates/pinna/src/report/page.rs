@@ -5,14 +5,23 @@ use crate::{LoadedPreset, Result};
 use html_escape::encode_safe as escape;
 use pinna_engine::Product;
 
+use super::against::ListenerScore;
+use super::against_page;
 use super::{ears, loudspeakers};
 use crate::page::plot::{COLOURS, css};
 use crate::preset::in_room::RoomSeparation;
 
-pub fn write(presets: &[&LoadedPreset], rooms: &[Option<RoomSeparation>]) -> Result<String> {
+pub fn write(
+    presets: &[&LoadedPreset],
+    rooms: &[Option<RoomSeparation>],
+    scores: &[ListenerScore],
+) -> Result<String> {
     let names: Vec<_> = presets.iter().map(|preset| escape(&preset.about().name)).collect();
     let mut page = start(&names.join(", "), "Pinna report");
     page += "<p class=\"note\">Everything here is simulated on the finished filters, in the free field unless it names a room.</p>\n";
+    if !scores.is_empty() {
+        page += &against_page::write(presets, scores)?;
+    }
     for (((preset, name), colour), room) in presets.iter().zip(&names).zip(COLOURS).zip(rooms) {
         let kind = preset.product().kind();
         let headline = preset.headline();

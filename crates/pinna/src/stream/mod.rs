@@ -13,8 +13,8 @@ use pinna_formats::internal::audio::{AudioReader, AudioWriter, Joining, SoundDes
 
 pub use blocks::BlockReader;
 
-use crate::Observer;
 use crate::words::{counted, named};
+use crate::{Error, ErrorKind, Observer};
 
 /// Frames in a block: enough to make few system calls, and that reading seldom pushes the filters out of the cache.
 pub const BLOCK: usize = 64 * HOP;
@@ -102,6 +102,8 @@ pub struct RenderJob<'a> {
     pub output: &'a Path,
     /// If there is one, the sound goes to this file in the output's place, to be finished later.
     pub draft: Option<&'a Path>,
+    /// If there is one, the sound is added to it frame by frame, and no file is written.
+    pub memory: Option<&'a mut Vec<f32>>,
     pub depth: Depth,
     pub description: SoundDescription,
 }
@@ -116,6 +118,7 @@ impl<'a> RenderJob<'a> {
             first_kept: 0,
             frames,
             draft: None,
+            memory: None,
             tail: false,
             gain_db: 0.0,
             output,
@@ -146,15 +149,26 @@ impl<'a> RenderJob<'a> {
         let lead = self.first_read as f64 + renderer.control_lag_with(&controls) as f64 - latency as f64;
 
         let mut writer = match self.draft {
-            Some(draft) => AudioWriter::create(draft, self.rate, renderer.outputs())?,
-            None => AudioWriter::create_as(
+            _ if self.memory.is_some() => None,
+            Some(draft) => Some(AudioWriter::create(draft, self.rate, renderer.outputs())?),
+            None => Some(AudioWriter::create_as(
                 self.output,
                 self.rate,
                 renderer.outputs(),
                 self.depth,
                 &self.description,
-            )?,
+            )?),
         };
+        if let Some(memory) = &mut self.memory {
+            let samples =
+                usize::try_from(end - first).unwrap_or(usize::MAX).saturating_mul(renderer.outputs());
+            memory.try_reserve_exact(samples).map_err(|_| {
+                Error::new(
+                    ErrorKind::Resources,
+                    "The output does not fit in memory. Render a part, or a file.",
+                )
+            })?;
+        }
         let channels = renderer.inputs().max(self.second_renderer.as_ref().map_or(0, Renderer::inputs));
         let [inputs, outputs] = [channels, renderer.outputs()].map(|count| vec![vec![0.0; BLOCK]; count]);
         let activity = observer.begin(format_args!("Rendering {}", self.output.display()));
@@ -195,7 +209,10 @@ impl<'a> RenderJob<'a> {
                 output.iter_mut().for_each(|sample| *sample *= gain);
             }
             activity.reach(start as f32 / end as f32);
-            Ok(writer.write(&block.outputs, from..to)?)
+            if let Some(memory) = &mut self.memory {
+                interleave(&block.outputs, from..to, memory);
+            }
+            Ok(writer.as_mut().map_or(Ok(()), |writer| writer.write(&block.outputs, from..to))?)
         };
         let count = end.div_ceil(BLOCK as u64) as usize;
         pipeline::run(
@@ -206,10 +223,21 @@ impl<'a> RenderJob<'a> {
             write,
         )?;
         drop(activity);
+        let Some(writer) = writer else { return Ok(()) };
         if self.draft.is_some() {
             return Ok(writer.finish()?);
         }
         finish(writer, self.output, self.gain_db, observer)
+    }
+}
+
+/// Adds some frames of each channel to samples that lie frame by frame.
+pub fn interleave(channels: &[Vec<f32>], frames: std::ops::Range<usize>, samples: &mut Vec<f32>) {
+    let start = samples.len();
+    samples.resize(start + channels.len() * frames.len(), 0.0);
+    for (index, channel) in channels.iter().enumerate() {
+        let slots = samples[start..].chunks_exact_mut(channels.len());
+        slots.zip(&channel[frames.clone()]).for_each(|(frame, sample)| frame[index] = *sample);
     }
 }
 

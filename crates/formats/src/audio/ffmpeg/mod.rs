@@ -16,8 +16,8 @@ use pinna_engine::{AmbisonicConvention, Invalid, SampleRate};
 
 use super::foreign::TELLING_BYTES;
 use super::labels::labelled;
-use super::open::Thoroughness;
 use super::roles::Role;
+use super::stream::Thoroughness;
 use super::stream::{MOST_CHANNELS, SoundFacts, SoundMetadata, Stream};
 use crate::error::require;
 use opus::OpusHeader;

@@ -26,13 +26,13 @@ const DISCRETE: u8 = 255;
 
 pub(super) struct OpusHeader {
     pub is_ambisonic: bool,
-    pub projection: Option<Projection>,
+    pub projection: Option<OpusProjection>,
 }
 
 /// ffmpeg refuses Ambisonics that was mixed by a matrix. So it is told that the channels have no meaning, and the
 /// matrix is undone here.
 #[derive(Debug, Clone)]
-pub(super) struct Projection {
+pub(super) struct OpusProjection {
     /// What stands in for the file's own first page, and where the file goes on after that.
     pub first_page: Vec<u8>,
     pub rest_at: u64,
@@ -41,7 +41,7 @@ pub(super) struct Projection {
     gains: Vec<f32>,
 }
 
-impl Projection {
+impl OpusProjection {
     /// One channel's sample, from those of the coded channels.
     pub fn channel(&self, channel: usize, coded: impl Iterator<Item = f32>) -> f32 {
         coded
@@ -72,7 +72,7 @@ impl OpusHeader {
     }
 }
 
-fn projection(page_header: &[u8], body: &[u8], rest_at: u64) -> Option<Projection> {
+fn projection(page_header: &[u8], body: &[u8], rest_at: u64) -> Option<OpusProjection> {
     let channels = usize::from(body[CHANNELS_AT]);
     let coded = body.get(STREAMS_AT)?.checked_add(*body.get(PAIRS_AT)?)?;
     let matrix = body
@@ -92,5 +92,5 @@ fn projection(page_header: &[u8], body: &[u8], rest_at: u64) -> Option<Projectio
     let mut checksum = Crc32::new(0);
     checksum.process_buf_bytes(&first_page);
     first_page[CHECKSUM_AT..][..4].copy_from_slice(&checksum.crc().to_le_bytes());
-    Some(Projection { first_page, rest_at, channels, gains })
+    Some(OpusProjection { first_page, rest_at, channels, gains })
 }

@@ -10,7 +10,7 @@ use std::thread::{self, JoinHandle};
 use pinna_engine::Invalid;
 
 use super::Container;
-use super::opus::Projection;
+use super::opus::OpusProjection;
 
 /// A DAW on macOS does not get the search path of a terminal.
 const USUAL_FOLDERS: &[&str] =
@@ -24,11 +24,15 @@ pub(super) struct FfmpegInput {
     path: PathBuf,
     pub container: Container,
     /// With this the file goes through a pipe, behind another first page.
-    pub projection: Option<Projection>,
+    pub projection: Option<OpusProjection>,
 }
 
 impl FfmpegInput {
-    pub fn new(path: &Path, container: Container, projection: Option<Projection>) -> Result<Self, Invalid> {
+    pub fn new(
+        path: &Path,
+        container: Container,
+        projection: Option<OpusProjection>,
+    ) -> Result<Self, Invalid> {
         let path = std::path::absolute(path).map_err(cannot_run)?;
         Ok(Self { path, container, projection })
     }

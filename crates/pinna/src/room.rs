@@ -5,7 +5,7 @@ use pinna_engine::internal::{NamedRoom, Shoebox};
 use crate::{Position, Room};
 
 /// The named room whose decay time is nearest to this one, by their ratio.
-pub(super) fn nearest_in_reverb(seconds: f64) -> Option<Room> {
+pub(crate) fn nearest_in_reverb(seconds: f64) -> Option<Room> {
     let away = |room: &Room| (room.reverb / seconds).ln().abs();
     NamedRoom::ALL.map(NamedRoom::room).into_iter().min_by(|a, b| away(a).total_cmp(&away(b)))
 }
