@@ -31,9 +31,34 @@ jobs:
             target/dist/*.tar.gz
             target/dist/*.zip
 
+wheel:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      # On Linux it builds in a container with an old C library.
+      - uses: PyO3/maturin-action@v1
+        with:
+          args: --release --locked --out target/wheels
+          manylinux: "2_28"
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.10"
+      - run: python -m pip install numpy
+      - run: python -m pip install --no-index --find-links target/wheels pinna
+      - run: python -c "import pinna; print(pinna.Preset('em32'))"
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheel-${{ matrix.os }}
+          if-no-files-found: error
+          path: target/wheels/*.whl
+
   publish:
     if: github.ref_type == 'tag'
-    needs: dist
+    needs: [dist, wheel]
     runs-on: ubuntu-latest
     permissions:
       contents: write

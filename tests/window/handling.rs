@@ -259,9 +259,10 @@ mod linux {
         let listener = place::<TransauralParams>("Listener");
         let mut seen = HashSet::new();
         session.drag(listener, 40, || seen.extend(our_threads()));
-        // One for the map and one for the listener's place, and those of the map's pool.
+        // The map, the listener's place and the preset's facts each have one, and a pool that is made once, since
+        // any of them may be the first to need the room. A thread for each step of the drag would be 40 more.
         let cores = std::thread::available_parallelism().unwrap().get();
-        assert!((1..=2 + cores).contains(&seen.len()), "{seen:?}");
+        assert!((1..=3 * cores.max(2) + 1).contains(&seen.len()), "{seen:?}");
         session.close("X");
 
         let Session { host, screen: _screen, .. } = session;

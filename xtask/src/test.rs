@@ -17,8 +17,8 @@ use crate::shell::{cargo, printed, run, target};
 use crate::tools;
 
 /// Every command names the same packages, or Cargo would pick other features and build anew. The
-/// standalone program would bring the audio system's libraries into the plugins.
-const PACKAGES: [&str; 4] = ["--workspace", "--exclude", "pinna-live", "--locked"];
+/// standalone program would bring the audio system's libraries into the plugins, and the Python module is built as a wheel.
+const PACKAGES: [&str; 4] = ["--workspace", "--exclude=pinna-live", "--exclude=pinna-python", "--locked"];
 /// The programs of tests that load the bundles into a host. `window` needs a screen too.
 const HOSTED: [&str; 3] = ["clap", "vst3", "window"];
 /// Ends the name of each other test that runs a program which must be installed.
@@ -38,6 +38,7 @@ pub fn all() -> Result<()> {
     let python = tools::Python::set_up()?;
     tools::Python::set_up_reference_renderer()?;
     rust_tests()?;
+    install_wheel(&python)?;
     let pytest = |folder: &str, host: &str| {
         let arguments = [format!("tests/python/{folder}"), format!("--host={host}")];
         run(python.module("pytest").args(arguments).env("CARGO_TARGET_DIR", target()))
@@ -46,7 +47,9 @@ pub fn all() -> Result<()> {
     std::thread::scope(|scope| {
         let files = scope.spawn(|| pytest("files", "pedalboard"));
         // Each host brings its own copy of JUCE, so each gets a process of its own.
-        let hosted = pytest("vst3", "pedalboard").and_then(|()| pytest("vst3", "dawdreamer"));
+        let hosted = pytest("vst3", "pedalboard")
+            .and_then(|()| pytest("vst3", "dawdreamer"))
+            .and_then(|()| pytest("module", "pedalboard"));
         files.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(hosted)
     })?;
     add_live_program()?;
@@ -79,9 +82,31 @@ pub fn test_build() -> Result<()> {
     pack(&test_build_folder())
 }
 
+/// Builds the Python module's wheel into the test build, and installs it for the manual's examples.
+fn install_wheel(python: &tools::Python) -> Result<()> {
+    let folder = test_build_folder().join("wheels");
+    let _ = fs::remove_dir_all(&folder);
+    run(python
+        .module("maturin")
+        .args(["build", "--profile=dev", "--strip", "--locked", "--out"])
+        .arg(&folder))?;
+    let install =
+        ["install", "--quiet", "--force-reinstall", "--no-deps", "--no-index", "pinna", "--find-links"];
+    run(python.module("pip").args(install).arg(&folder))
+}
+
 /// Builds the standalone program into the test build. An example brings the tests' features, so little is built anew.
 fn add_live_program() -> Result<()> {
-    run(&mut cargo(["build", "--workspace", "--locked", "--bin", "pinna-live", "--example", EXAMPLES[0]]))?;
+    run(&mut cargo([
+        "build",
+        "--workspace",
+        "--exclude=pinna-python",
+        "--locked",
+        "--bin",
+        "pinna-live",
+        "--example",
+        EXAMPLES[0],
+    ]))?;
     let name = format!("pinna-live{EXE_SUFFIX}");
     fs::copy(target().join("debug").join(&name), test_build_folder().join("release").join(&name))?;
     Ok(())
