@@ -118,15 +118,16 @@ impl Decorrelator {
 
     #[inline(always)]
     pub fn apply(&mut self, block: &mut Block) {
-        block.scale_ramped(self.polarity, self.polarity);
+        let mut sound: [f32; HOP] = std::array::from_fn(|n| self.polarity * block[n]);
         for (line, delay, feedback) in &mut self.filters {
-            let past = Block(*line.delayed(*delay - HOP));
-            block.add_ramped(&past, *feedback, *feedback);
-            block.iter_mut().for_each(|sample| *sample = if sample.abs() < FAINTEST { 0.0 } else { *sample });
-            line.push(block);
-            block.scale_ramped(-*feedback, -*feedback);
-            block.add_ramped(&past, 1.0, 1.0);
+            let (past, feedback): ([f32; HOP], f32) = (*line.delayed(*delay - HOP), *feedback);
+            // A product, since a choice here becomes a masked store, which some processors take very long over.
+            let audible = |value: f32| value * f32::from(value.abs() >= FAINTEST);
+            let inner = Block(std::array::from_fn(|n| audible(sound[n] + feedback * past[n])));
+            line.push(&inner);
+            sound = std::array::from_fn(|n| past[n] - feedback * inner[n]);
         }
+        *block = Block(sound);
     }
 }
 
