@@ -128,3 +128,13 @@ def test_a_spoilt_take_is_refused_and_the_last_recipe_stays(pinna, sweeps, spoil
     code, said = pinna.attempt(*CALIBRATE, *flags)
     assert code == 1 and "take.wav" in said and words in said
     assert (pinna.folder / "seat.toml").read_text() == "kept"
+
+
+@pytest.mark.parametrize("dead", [[], [0], [5]])
+def test_a_take_with_no_noise_no_lead_and_flat_loudspeakers(pinna, sweeps, dead):
+    flat = faults(DECIBELS, MILLISECONDS, np.where(np.isin(np.arange(8), dead), 1e-3, SIGNS))
+    take = record(sweeps, flat * paths(BAR, has_ears=False), noise_db=-400, lead=0)
+    filters, recipe, said = calibrated(pinna, take[:, 200 : 200 + sweeps.shape[1]])
+    assert recipe["array"].get("exclude", []) == [index + 1 for index in dead]
+    assert "subwoofer" not in recipe["array"] and said.count("warning") == len(dead)
+    assert separation_db(filters, flat * paths(BAR)) > 30

@@ -16,6 +16,8 @@ const LONGEST_SEQUENCE: f64 = 1200.0;
 const ON_TIME: f64 = 0.035;
 /// In decibels. A response whose peak is less far above its noise is no response.
 const HEARD_DB: f64 = 22.0;
+/// A sweep with less than this share of the strongest one's power, 35 dB under it, has only leaked from a cable.
+const FAINTEST: f64 = 3e-4;
 /// In parts per million. No two audio clocks differ by more.
 const LARGEST_DRIFT: f64 = 600.0;
 
@@ -104,31 +106,44 @@ impl SweepsInTurn {
         take.sweeps =
             starts.iter().map(|start| FoundSweep { start: *start, strength: 0.0, is_faint: false }).collect();
 
-        let mut heard: Vec<Option<HeardSweep>> = (0..self.channels).map(|_| None).collect();
-        let mut first_starts = vec![0; self.channels];
-        let mut drift = 0.0;
+        let mut recorded = Vec::new();
         for (index, &(channel, start)) in self.turns.iter().enumerate() {
-            if !take.holds(index) {
+            if take.holds(index) {
+                let recording = take.recording(index)?;
+                let power: f64 = recording.powers(self.played.sweep.length()).iter().sum();
+                recorded.push((
+                    channel,
+                    start,
+                    power,
+                    recording.frames(),
+                    Deconvolved::new(&self.played.sweep, &recording.channels),
+                ));
+            } else {
+                // The last sweep only shows the drift.
                 ensure!(
-                    heard[channel].is_some() || index >= self.channels,
+                    index >= self.channels,
                     "{name} does not last through the sweep of {noun} {}. Record the whole file.",
                     channel + 1
                 );
-                continue;
             }
-            let recording = take.recording(index)?;
-            let responses = Deconvolved::new(&self.played.sweep, &recording.channels);
-            if responses.signal_to_noise_db().iter().all(|ratio| *ratio < HEARD_DB) {
+        }
+        let least_power = FAINTEST * recorded.iter().map(|(_, _, power, ..)| *power).fold(0.0, f64::max);
+
+        let mut heard: Vec<Option<HeardSweep>> = (0..self.channels).map(|_| None).collect();
+        let mut first_starts = vec![0; self.channels];
+        let mut drift = 0.0;
+        for (channel, start, power, frames, responses) in recorded {
+            if power < least_power || responses.signal_to_noise_db().iter().all(|ratio| *ratio < HEARD_DB) {
                 continue;
             }
             let delay =
-                (recording.start + responses.arrival() as i64 - start as i64) as f64 / self.rate().hertz();
+                (frames.start + responses.arrival() as i64 - start as i64) as f64 / self.rate().hertz();
             if let Some(first) = &heard[channel] {
                 let later = delay - first.delay + responses.lag_behind(&first.responses);
                 drift = later * self.rate().hertz() / (start - first_starts[channel]) as f64;
                 continue;
             }
-            take.warn_of_faults(&format!("In {name}, {noun} {}", channel + 1), &recording, &responses);
+            take.warn_of_faults(&format!("In {name}, {noun} {}", channel + 1), frames, &responses);
             first_starts[channel] = start;
             heard[channel] = Some(HeardSweep { responses, delay });
         }

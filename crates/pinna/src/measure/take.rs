@@ -1,5 +1,6 @@
 //! Reads one take twice: to find its sweeps, and then for the responses to each.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use pinna_design::internal::{ClipDetector, Deconvolved, FoundSweep, SweepFinder};
@@ -32,7 +33,7 @@ pub struct SweepRecording {
     /// Which of the take's sweeps it is.
     index: usize,
     /// The frame of the take at which it starts.
-    pub start: i64,
+    start: i64,
     pub channels: Vec<Vec<f32>>,
 }
 
@@ -63,6 +64,11 @@ pub fn open_reader(files: &[PathBuf], job: &Measuring<'_>) -> Result<AudioReader
 }
 
 impl SweepRecording {
+    /// Where it lies in the take.
+    pub fn frames(&self) -> Range<i64> {
+        self.start..self.start + self.channels[0].len() as i64
+    }
+
     /// Each channel's mean power over its first samples.
     pub fn powers(&self, samples: usize) -> Vec<f64> {
         let energy = |channel: &Vec<f32>| {
@@ -166,18 +172,17 @@ impl<'a> Take<'a> {
             _ => format!("Sweep {} of {}", index + 1, named(self.files)),
         };
         let arrival = start + responses.arrival() as i64;
-        self.warn_of_faults(&name, recording, &responses);
+        self.warn_of_faults(&name, recording.frames(), &responses);
         let is_sequence_whole = played.starts.len() == self.sweeps.len();
         let played_at = played.starts[if is_sequence_whole { index } else { 0 }] as i64;
         SweepReading { name, responses, delay: (arrival - played_at) as f64 / played.sweep.rate().hertz() }
     }
 
-    /// `name` is how the warnings call the sweep.
-    pub fn warn_of_faults(&self, name: &str, recording: &SweepRecording, responses: &Deconvolved) {
+    /// `name` is how the warnings call the sweep, and `frames` are those of its recording.
+    pub fn warn_of_faults(&self, name: &str, frames: Range<i64>, responses: &Deconvolved) {
         let Measuring { played, observer, .. } = *self.job;
-        let arrival = recording.start + responses.arrival() as i64;
-        let end = recording.start + recording.channels[0].len() as i64;
-        faults::warn_of_cuts(name, arrival..end, &played.sweep, observer);
+        let arrival = frames.start + responses.arrival() as i64;
+        faults::warn_of_cuts(name, arrival..frames.end, &played.sweep, observer);
         faults::warn_of_noise(name, responses, observer);
         // Clipping breaks the waveform too, and has its own warning.
         if let Some(fault) = responses.timing_fault().filter(|_| !self.is_clipped) {
