@@ -101,7 +101,7 @@ def test_transaural_has_a_hardware_output_for_each_loudspeaker_and_no_anticipati
         (MONO + n,) * 2 for n in range(16)
     ]
     assert lines(track, "MAINSEND")[0][0] == "0" and int(lines(track, "PERF")[0][0]) & 2
-    assert b"9100" in plugin_of(track)[2]
+    assert b"9100" in plugin_of(track)[2] and b'"ceiling_on":{"bool":true}' in plugin_of(track)[2]
 
 
 def test_a_track_becomes_automation_that_passes_the_back_the_short_way(desk):

@@ -70,6 +70,10 @@ impl SavedParameters {
         self.set(&settings::X, 0, controls.pose.position.x)?;
         self.set(&settings::Y, 0, controls.pose.position.y)?;
         self.set(&settings::STRENGTH, 0, 100.0 * controls.strength)?;
+        if let Some(ceiling) = controls.ceiling {
+            self.set(&settings::CEILING_ON, 0, true)?;
+            self.set(&settings::CEILING, 0, 20.0 * ceiling.log10())?;
+        }
         if let Some(angle) = controls.stereo {
             self.choose(&settings::INPUT, "stereo")?;
             self.set(&settings::STEREO_ANGLE, 0, angle.degrees())?;

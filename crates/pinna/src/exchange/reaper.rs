@@ -74,6 +74,8 @@ pub fn export_reaper_project(
         .map(|seconds| (*seconds, watched(*seconds)))
         .collect();
     controls.pose = poses[0].1;
+    // A new project is as safe for loudspeakers as a new plugin is.
+    settings::CEILING.apply(&mut controls, 0, settings::CEILING.default_value());
     let params = parameters::of_controls(kind, &controls, channels, observer)?;
     // The window can show and change the ears only if the state has the preset from before they were fitted.
     let fitted = match (&playback.preset, &playback.equaliser) {
