@@ -80,20 +80,11 @@ fn peak(audio: &[Vec<f32>], frames: std::ops::Range<usize>) -> f32 {
     audio.iter().flat_map(|samples| &samples[frames.clone()]).fold(0.0, |most, sample| most.max(sample.abs()))
 }
 
-fn pair() -> Host {
-    let mut host = Host::load(NAME);
-    host.load_preset(&pinna_formats::internal::PresetSource::Factory("stereo-pair".to_owned()));
-    host.start(48_000);
-    host
-}
-
 #[test]
 fn a_new_plugin_holds_all_loudspeakers_under_the_ceiling_with_one_gain_and_no_more_latency() {
     let audio = loud_then_quiet_bass();
-    for (settings, ceiling_db) in
-        [(&[("Gain", 4.0)][..], -1.0), (&[("Gain", 6.0), ("Ceiling", -12.0)], -12.0)]
-    {
-        let (mut limited, mut free) = (pair(), pair());
+    for (settings, ceiling_db) in [(&[("Gain", 12.0)][..], -1.0), (&[("Ceiling", -18.0)], -18.0)] {
+        let (mut limited, mut free) = (Host::started(NAME), Host::started(NAME));
         let held = limited.play(&audio, settings);
         let whole = free.play(&audio, &[settings, &[("Ceiling On", 0.0)]].concat());
         assert_eq!(limited.latency(), free.latency());

@@ -28,7 +28,11 @@ fn each_window_opens_draws_resizes_closes_and_opens_again_while_the_sound_goes_o
     let screen = Screen::take();
     for (picture_name, name, settings) in [
         ("head", "Head", &[("Yaw", 25.0), ("Focus On", 1.0)][..]),
-        ("transaural", "Transaural", &[("Yaw", -15.0), ("X", -0.1), ("Y", 0.2)]),
+        (
+            "transaural",
+            "Transaural",
+            &[("Yaw", -15.0), ("X", -0.1), ("Y", 0.2), ("Ceiling On", 1.0), ("Ceiling", -30.0)],
+        ),
         (
             "panner",
             "Panner",
@@ -52,7 +56,9 @@ fn each_window_opens_draws_resizes_closes_and_opens_again_while_the_sound_goes_o
         if picture_name == "master" {
             pinna::write_sound(&folder.input(), pinna::SampleRate::DEFAULT, &noise(24, 48_000)).unwrap();
             crate::master::add_metadata(&folder.input(), 24, 1, 0.0).unwrap();
-            host.restore_field("take", &folder.take_field(0.0));
+            let mut field = folder.take_field(0.0);
+            field["recording"]["programme"] = 1.into();
+            host.restore_field("take", &field);
         }
         let gain = |channel: usize| 0.5 + 0.4 * (1.7 * channel as f32).sin();
         let audio: Audio = (noise(host.ports(true).iter().sum(), 1200).iter().enumerate())

@@ -95,7 +95,7 @@ fn screenshots() -> Result<()> {
     let folder = target().join("screenshots");
     std::fs::create_dir_all(&folder)?;
     test::one_program("window", "PINNA_SCREENSHOTS", &folder)?;
-    for name in ["head.png", "transaural.png", "panner.png"] {
+    for name in ["head.png", "transaural.png", "panner.png", "master.png"] {
         std::fs::copy(folder.join(name), Path::new("docs/images").join(name))?;
     }
     Ok(())

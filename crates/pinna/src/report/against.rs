@@ -26,9 +26,9 @@ pub(super) const SHOWN: [(Measure, &str, usize, f64); 9] = [
 /// The figures that the verdict weighs, with their words.
 const WEIGHED: [(Measure, &str); 4] = [
     (Measure::LevelError, "colour"),
-    (Measure::IldError, "the level between the ears"),
-    (Measure::ItdError, "the time between the ears"),
-    (Measure::QuadrantErrors, "telling front, back and above apart"),
+    (Measure::IldError, "interaural level"),
+    (Measure::ItdError, "interaural time"),
+    (Measure::QuadrantErrors, "localisation"),
 ];
 
 /// What presets are scored against. Start from the default, and set what should differ.
@@ -106,7 +106,7 @@ impl ListenerScore {
         let Some((name, dummy)) = &self.dummy else {
             let decibels = figure(&self.preset, Measure::MistrackedSeparation).unwrap_or(0.0);
             return format!(
-                "For {listener}, the separation is {decibels:.0} dB with no room, when the tracker is 2 cm and 5° off."
+                "For the ears of {listener}, the separation is {decibels:.0} dB with no room, when the tracker is 2 cm and 5° off."
             );
         };
         let lead = |measure: Measure| {
@@ -119,7 +119,10 @@ impl ListenerScore {
                 .filter(|(measure, _)| lead(*measure).is_some_and(holds))
                 .map(|(_, words)| *words)
                 .collect();
-            (!topics.is_empty()).then(|| format!("{comparison} in {}", topics.join(", and in ")))
+            match topics.split_last()? {
+                (only, []) => Some(format!("{comparison} in {only}")),
+                (last, others) => Some(format!("{comparison} in {} and {last}", others.join(", "))),
+            }
         };
         let cases: [(&str, fn(f64) -> bool); 3] = [
             ("better", |lead| lead > 1.0),
@@ -127,7 +130,7 @@ impl ListenerScore {
             ("worse", |lead| lead < -1.0),
         ];
         let parts: Vec<String> = cases.into_iter().filter_map(part).collect();
-        format!("For {listener}, beside the dummy head {name}, it is {}.", parts.join("; "))
+        format!("Beside the dummy head {name}, and for the ears of {listener}, it is {}.", parts.join("; "))
     }
 
     pub fn json(&self) -> Value {
