@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pinna
 import soundfile
+from numpy.typing import ArrayLike
 
 RATE = 48000
 SECONDS = 60
@@ -25,7 +26,7 @@ def seconds_for(work: Callable[[], object]) -> float:
 
 def main() -> None:
     sound = np.random.default_rng(1).uniform(-0.05, 0.05, (SECONDS * RATE, 24))
-    arrays = {
+    arrays: dict[str, ArrayLike] = {
         "float32": sound.astype(np.float32),
         "float64": sound,
         "float32, by channel": sound.astype(np.float32, order="F"),

@@ -86,7 +86,7 @@ pub fn render(folder: &Path, input: &str) -> Result<(f64, f64)> {
         .args(["render", input, "-o", "pinna.wav"])
         .current_dir(folder);
     let seconds = timed(5, || finish(&mut command).map(|text| said = text))?;
-    Ok((seconds, said.trim().parse::<f64>()? * 1024.0 / 1e6))
+    Ok((seconds, said.lines().last().unwrap_or_default().parse::<f64>()? * 1024.0 / 1e6))
 }
 
 /// `afir` filters each channel on its own, so each ear takes one and a sum.

@@ -1,5 +1,6 @@
 //! A preset against a listener or a measurement that its design has not seen, beside a dummy head.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use pinna_design::internal::{Bins, EarScore, Equalisation, Hrtf, Listening, score_ears};
@@ -113,10 +114,10 @@ impl ListenerScore {
             let (.., least) = SHOWN.iter().find(|shown| shown.0 == measure)?;
             Some((figure(dummy, measure)? - figure(&self.preset, measure)?) / least)
         };
-        let part = |(comparison, holds): (&str, fn(f64) -> bool)| {
+        let part = |(comparison, leads): (&str, Range<f64>)| {
             let topics: Vec<&str> = WEIGHED
                 .iter()
-                .filter(|(measure, _)| lead(*measure).is_some_and(holds))
+                .filter(|(measure, _)| lead(*measure).is_some_and(|lead| leads.contains(&lead)))
                 .map(|(_, words)| *words)
                 .collect();
             match topics.split_last()? {
@@ -124,10 +125,10 @@ impl ListenerScore {
                 (last, others) => Some(format!("{comparison} in {} and {last}", others.join(", "))),
             }
         };
-        let cases: [(&str, fn(f64) -> bool); 3] = [
-            ("better", |lead| lead > 1.0),
-            ("about as good", |lead| lead.abs() <= 1.0),
-            ("worse", |lead| lead < -1.0),
+        let cases = [
+            ("better", 1.0..f64::INFINITY),
+            ("about as good", -1.0..1.0),
+            ("worse", f64::NEG_INFINITY..-1.0),
         ];
         let parts: Vec<String> = cases.into_iter().filter_map(part).collect();
         format!("Beside the dummy head {name}, and for the ears of {listener}, it is {}.", parts.join("; "))

@@ -315,10 +315,10 @@ pub static CEILING_ON: Setting = Setting {
 pub static CEILING: Setting = Setting {
     id: "ceiling",
     name: "Ceiling",
-    help: "The largest sample that a loudspeaker gets, after Gain.",
+    help: "The largest sample that a loudspeaker gets, after Gain. Full scale is 0 dB.",
     products: TRANSAURAL,
     is_per_channel: false,
-    values: Values::Number(linear(-40.0, 0.0, -1.0, " dBFS", 1)),
+    values: Values::Number(linear(-40.0, 0.0, -1.0, " dB", 1)),
     flag: None,
     effect: |controls, _, value| controls.ceiling = Some(10f32.powf(value as f32 / 20.0)),
 };
