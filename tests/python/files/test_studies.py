@@ -71,6 +71,13 @@ def test_a_measurement_that_the_design_has_not_seen_shows_a_microphone_that_has_
     )
 
 
+def test_a_listener_who_was_measured_on_the_horizon_gets_no_figures_off_it(study):
+    with_netcdf(study.folder / "ring.sofa", head(GRID[GRID[:, 1] == 0]))
+    score = against(study, "own.pinna", "--against=ring.sofa")
+    assert "level_db" in score["preset"] and "localisation" not in score["verdict"]
+    assert not {"quadrant_percent", "off_plane_level_db"} & {*score["preset"], *score["dummy_head"]}
+
+
 def test_loudspeakers_separate_less_for_a_stranger(study):
     own, strangers = (
         against(study, "arc-16", f"--against={ears}")["preset"] for ears in ["kemar", "me.sofa"]

@@ -12,6 +12,8 @@ use serde_json::{Map, Value, json};
 use crate::error::contained;
 use crate::{Controls, Direction, LoadedPreset, Observer, Pose, Product, Result};
 
+/// A direction with less elevation than this lies on the horizon.
+const HORIZON_DEGREES: f64 = 6.0;
 /// Each figure that is shown: its label with its unit, its decimals, and the least difference that counts.
 pub(super) const SHOWN: [(Measure, &str, usize, f64); 9] = [
     (Measure::LevelError, "Level error, dB", 1, 0.2),
@@ -60,13 +62,18 @@ impl ListenerScore {
         let rate = preset.product().rate();
         let mannequin = FittedEars::new(MANNEQUIN);
         let ears = against.listener.clone().or_else(|| preset.named_ears()).unwrap_or(mannequin.clone());
-        let read = |ears: &FittedEars| -> Result<Hrtf> {
+        // With whether it was measured on the horizon alone.
+        let read = |ears: &FittedEars| -> Result<(Hrtf, bool)> {
             let (set, usual) = observer.collect(|warnings| read_fitted_ears(ears, warnings))?;
             let is_raw = usual == Equalisation::DiffuseField && keeps_raw_ears(&preset.about().recipe);
             observer.check()?;
-            Ok(Hrtf::new(&set, rate, if is_raw { Equalisation::None } else { usual }))
+            let is_ring = set
+                .measurements()
+                .iter()
+                .all(|one| one.direction.elevation().degrees().abs() < HORIZON_DEGREES);
+            Ok((Hrtf::new(&set, rate, if is_raw { Equalisation::None } else { usual }), is_ring))
         };
-        let listener = read(&ears).map_err(|error| match against.listener {
+        let (listener, is_listener_ring) = read(&ears).map_err(|error| match against.listener {
             None => refusal!(
                 "{error} These are the ears of {}. Say where they are now, with --against.",
                 preset.about().name
@@ -90,14 +97,17 @@ impl ListenerScore {
             }
             let head = preset.achieved_head(against.measured.as_deref(), observer)?;
             let played = |seen: &[Direction], pose: &Pose, bins: &Bins| head.ears(seen, pose, bins);
-            let score = score_ears(played, &listener, rate, head.is_horizontal())?;
+
             let dummy_ears = against.dummy.as_ref().unwrap_or(&mannequin);
-            let dummy = read(dummy_ears)?;
+            let (dummy, is_dummy_ring) = read(dummy_ears)?;
+            // Figures that need sound from above are left out if any of the three knows nothing of that.
+            let is_horizontal = head.is_horizontal() || is_listener_ring || is_dummy_ring;
+            let score = score_ears(played, &listener, rate, is_horizontal)?;
             // A dummy head cannot turn after the recording, so it is given the best case: it faces as the listener does.
             let recorded = |seen: &[Direction], _: &Pose, bins: &Bins| {
                 Ok(seen.iter().map(|one| dummy.at(*one, bins)).collect())
             };
-            let dummy_score = score_ears(recorded, &listener, rate, head.is_horizontal())?;
+            let dummy_score = score_ears(recorded, &listener, rate, is_horizontal)?;
             Ok(Self { listener: ears.title(), preset: score, dummy: Some((dummy_ears.title(), dummy_score)) })
         })
     }
