@@ -31,7 +31,7 @@ jobs:
             target/dist/*.tar.gz
             target/dist/*.zip
 
-wheel:
+  wheel:
     strategy:
       fail-fast: false
       matrix:
