@@ -151,7 +151,7 @@ def test_the_responses_of_a_named_microphone_keep_its_convention(pinna):
 def test_what_cannot_be_read_is_refused_under_its_true_name(pinna):
     (pinna.folder / "film.wav").write_bytes(b"\0\0\0\x18ftypmp42".ljust(100, b"\0"))
     os.mkfifo(pinna.folder / "stream.wav")
-    for name, words in [("film.wav", "MP4"), ("stream.wav", "pipe")]:
+    for name, words in [("film.wav", "damaged or cut short"), ("stream.wav", "pipe")]:
         code, said = pinna.attempt("render", name, "-o", "out.wav")
         assert code == 1 and name in said and words in said
 

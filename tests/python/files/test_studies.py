@@ -48,10 +48,11 @@ def test_a_listener_whose_left_ear_is_louder_and_later_is_off_by_just_that(study
     assert "better in colour" in against(study, "own.pinna", "--against=me.sofa")["verdict"]
 
 
-@pytest.mark.parametrize("preset", ["em32", "ambix-3", "kemar-16"])
+@pytest.mark.parametrize("preset", ["em32", "ambix-3"])
 def test_against_its_own_head_a_preset_has_its_own_figures(pinna, preset):
+    """Panner is not among them, since its own figures are not taken from what its renderer plays."""
     figures = json.loads(pinna.output("report", preset, "--json", "--against=kemar"))
-    for key, within in [("level_db", 0.15), ("ild_db", 0.15), ("itd_us", 5), ("quadrant_percent", 1)]:
+    for key, within in [("level_db", 0.1), ("ild_db", 0.1), ("itd_us", 5), ("quadrant_percent", 1)]:
         if key in figures:
             assert figures["against"]["preset"][key] == pytest.approx(figures[key], abs=within)
 

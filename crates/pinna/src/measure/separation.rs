@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use pinna_design::internal::{Listening, room_separation_by_band};
 
 use super::in_turn::SweepsInTurn;
-use crate::preset::in_room::SEPARATION_GRADES_DB;
-use crate::preset::verdict::grade;
+use crate::preset::grades::{SEPARATION_GRADES_DB, grade};
 use crate::words::named;
 use crate::{Observer, Result};
 

@@ -4,7 +4,7 @@ use pinna_design::internal::{Listening, Reverberation, mistracked_pose};
 use pinna_engine::internal::{Parts, Shoebox};
 use pinna_engine::{Controls, Pose, Position, Product, Room, TransauralFilters};
 
-use super::verdict::grade;
+use super::grades::{SEPARATION_GRADES_DB, grade};
 use crate::room;
 use crate::{LoadedPreset, Result};
 
@@ -13,8 +13,7 @@ use crate::{LoadedPreset, Result};
 const USUAL_ROOM: Room = Room::new(Position::new(6.3, 4.7, 2.9), 0.2);
 /// A room that is too small for the loudspeakers grows by this factor, until they fit.
 const GROWTH: f64 = 1.5;
-/// The least separation that counts as fair, good and very good.
-pub(crate) const SEPARATION_GRADES_DB: [f64; 3] = [8.0, 12.0, 17.0];
+
 /// The power of the reflections from half the distance, and in a room that decays twice as fast, beside that now.
 const NEARER: f64 = 0.25;
 const DAMPED: f64 = 0.4;

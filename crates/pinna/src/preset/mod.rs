@@ -7,6 +7,7 @@ mod describe;
 mod design;
 mod figures;
 mod fitted;
+pub(crate) mod grades;
 pub(crate) mod in_room;
 mod load;
 pub(crate) mod loudness;
@@ -16,7 +17,7 @@ mod prepared;
 mod questions;
 mod sharing;
 pub(crate) mod survey;
-pub(crate) mod verdict;
+mod verdict;
 
 use std::fmt;
 use std::path::Path;

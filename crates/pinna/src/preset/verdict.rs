@@ -5,7 +5,8 @@ use pinna_engine::{About, Preset};
 
 use super::describe::usable_band;
 use super::figures::{value, wide_range};
-use super::in_room::{RoomSeparation, SEPARATION_GRADES_DB};
+use super::grades::{SEPARATION_GRADES_DB, grade};
+use super::in_room::RoomSeparation;
 use super::orders::OrderErrors;
 
 /// The largest level error that counts as fair, good and very good.
@@ -32,11 +33,6 @@ pub(crate) fn verdict(Preset { about, product }: &Preset, in_room: Option<&RoomS
     } else {
         sentences.join(" ")
     }
-}
-
-/// `limits` are the least values for fair, good and very good.
-pub(crate) fn grade(value: f64, limits: [f64; 3]) -> &'static str {
-    ["poor", "fair", "good", "very good"][limits.iter().filter(|limit| value >= **limit).count()]
 }
 
 fn accuracy(about: &About) -> Option<String> {
