@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use serde_json::{Value, json};
 
 use crate::arrays::{SoundArray, frames_by_channels};
-use crate::preset::{NativePreset, choose};
+use crate::preset::{NativePreset, choose, render_options};
 use crate::work::NativeCall;
 
 type CommandWords = Vec<OsString>;
@@ -93,8 +93,7 @@ fn render<'py>(
 ) -> PyResult<SoundAndRate<'py>> {
     let sound = samples.shared();
     let rendered = call.run(py, |observer| {
-        let mut options = keywords::render(&words)?;
-        choose(&mut options.playback, preset);
+        let options = render_options(&words, preset)?;
         Ok(pinna::render_samples(&sound.samples(SampleRate::new(rate)?), &options, observer)?)
     })?;
     sound_and_rate(py, rendered)
@@ -110,8 +109,7 @@ fn render_file(
     words: CommandWords,
 ) -> PyResult<()> {
     call.run(py, |observer| {
-        let mut options = keywords::render(&words)?;
-        choose(&mut options.playback, preset);
+        let options = render_options(&words, preset)?;
         Ok(pinna::render(&files, &output, &options, observer)?)
     })
 }
@@ -125,8 +123,7 @@ fn filters<'py>(
     words: CommandWords,
 ) -> PyResult<(Bound<'py, PyArray3<f32>>, usize, u32)> {
     let matrix = call.run(py, |observer| {
-        let mut options = keywords::render(&words)?;
-        choose(&mut options.playback, Some(preset));
+        let options = render_options(&words, Some(preset))?;
         Ok(pinna::filters_at(&options.playback, options.delivery.rate, observer)?)
     })?;
     let taps = PyArray1::from_slice(py, matrix.samples()).reshape([
@@ -147,8 +144,7 @@ fn export_head(
     words: CommandWords,
 ) -> PyResult<usize> {
     call.run(py, |observer| {
-        let mut playback = keywords::render(&words)?.playback;
-        choose(&mut playback, Some(preset));
+        let playback = render_options(&words, Some(preset))?.playback;
         Ok(pinna::export_head(&playback, measured.as_deref(), &output, observer)?)
     })
 }

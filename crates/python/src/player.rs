@@ -7,7 +7,7 @@ use pinna::{Angle, BlockRenderer, Position, SampleRate};
 use pyo3::prelude::*;
 
 use crate::arrays::{SoundArray, frames_by_channels};
-use crate::preset::{NativePreset, choose};
+use crate::preset::{NativePreset, render_options};
 use crate::work::{NativeCall, exception};
 
 /// The frames that are worked on at once, and those after which Ctrl-C is looked for.
@@ -39,8 +39,7 @@ impl NativePlayer {
         words: Vec<OsString>,
     ) -> PyResult<Self> {
         let renderer = call.run(py, |observer| {
-            let mut options = pinna_cli::keywords::render(&words)?;
-            choose(&mut options.playback, preset);
+            let options = render_options(&words, preset)?;
             Ok(BlockRenderer::new(&options, SampleRate::new(rate)?, observer)?)
         })?;
         let [inputs, outputs] = renderer.channels().map(|count| vec![vec![0.0; CHUNK]; count]);

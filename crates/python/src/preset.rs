@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use pinna::{FittedPreset, LoadedPreset, Playback, PresetChoice};
+use pinna::{FittedPreset, LoadedPreset, Playback, PresetChoice, RenderOptions};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -18,6 +18,13 @@ pub fn choose(playback: &mut Playback, preset: Option<&NativePreset>) {
     if let Some(preset) = preset {
         playback.preset = PresetChoice::Loaded(preset.0.clone());
     }
+}
+
+/// The options in the words of `pinna render`, with that preset.
+pub fn render_options(words: &[OsString], preset: Option<&NativePreset>) -> anyhow::Result<RenderOptions> {
+    let mut options = pinna_cli::keywords::render(words)?;
+    choose(&mut options.playback, preset);
+    Ok(options)
 }
 
 #[pymethods]
