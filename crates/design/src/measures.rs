@@ -19,6 +19,8 @@ pub(crate) const JUDGED: std::ops::Range<f64> = 100.0..16_000.0;
 /// The range in which the ear follows the waveform, and with it the interaural time difference.
 pub(crate) const TIMING: std::ops::Range<f64> = 200.0..1200.0;
 
+/// The elevations that count as off the horizon, above or below, in degrees.
+pub(crate) const NEAR_HORIZON: std::ops::Range<f64> = 8.0..30.0;
 /// A transform this long, in seconds, has several bins in the lowest auditory band.
 pub(crate) const MEASURING_SECONDS: f64 = 0.08;
 

@@ -1,30 +1,20 @@
 //! How near any two ears come to a listener's own.
 
-use std::ops::Range;
-
 use pinna_engine::internal::Measure;
 use pinna_engine::{Angle, Direction, Figure, Invalid, Pose, SampleRate};
 use rayon::prelude::*;
 
 use crate::bands::Band;
 use crate::directions::{circle, lattice};
-use crate::head::hearing_quality::measure_clicks;
+use crate::head::hearing_quality::{COARSE_SPACING, EVERYWHERE, LOWEST_COHERENCE, measure_clicks};
 use crate::hearing::{ClickTiming, SagittalCues, coherences, sagittal_directions};
 use crate::hrtf::Hrtf;
-use crate::measures::{CueErrors, Ears, JUDGED, mean, measuring_bins};
+use crate::measures::{CueErrors, Ears, JUDGED, NEAR_HORIZON, mean, measuring_bins};
 use crate::quality::{AZIMUTHS, Quality};
 use crate::spectrum::Bins;
 
 /// In degrees. They lie between the yaws that designs are fitted to.
 const YAWS: [f64; 4] = [1.25, 96.25, 176.25, 281.25];
-/// The elevations that count as off the horizon, above or below, in degrees.
-const NEAR_HORIZON: Range<f64> = 8.0..30.0;
-/// Directions that stand for sound from all around.
-const EVERYWHERE: usize = 500;
-/// In hertz. Below this, two ears hear all sound alike.
-const LOWEST_COHERENCE: f64 = 200.0;
-/// In seconds: sound from all around and the model of localisation need no longer transform.
-const COARSE_SECONDS: f64 = 0.02;
 
 /// Errors against one listener.
 #[derive(Debug, Clone)]
@@ -57,7 +47,7 @@ pub fn score_ears(
     let mut figures = quality.figures;
 
     if !is_horizontal {
-        let bins = Bins::new(rate, rate.samples(COARSE_SECONDS).next_power_of_two());
+        let bins = Bins::new(rate, rate.samples(COARSE_SPACING.recip()).next_power_of_two());
         let seen: Vec<Direction> = lattice(EVERYWHERE).into_iter().chain(sagittal_directions()).collect();
         let (played, wanted) = (heard(&seen, &poses[0], &bins)?, own(&seen, &bins));
         let near_horizon = |all: &[Ears]| -> Vec<Ears> {

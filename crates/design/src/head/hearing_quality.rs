@@ -23,11 +23,11 @@ const STEP_SECONDS: f64 = 50e-6;
 /// No drawn level is lower, in decibels under the peak of the head's own click.
 const FAINTEST_DB: f64 = -60.0;
 /// In hertz. Below this, two ears hear all sound alike.
-const LOWEST_COHERENCE: f64 = 200.0;
+pub(crate) const LOWEST_COHERENCE: f64 = 200.0;
 /// With fewer directions all around, chance alone would make the treble's coherence differ.
-const EVERYWHERE: usize = 500;
+pub(crate) const EVERYWHERE: usize = 500;
 /// In hertz. Sound from all around and the model of localisation need no finer bins.
-const COARSE_SPACING: f64 = 50.0;
+pub(crate) const COARSE_SPACING: f64 = 50.0;
 
 /// `heard` has all the directions of `wanted` for each yaw.
 pub(crate) fn measure_clicks(heard: &[Ears], wanted: &[Ears], bins: &Bins, quality: &mut Quality) {

@@ -10,7 +10,7 @@ use super::{Problem, hearing_quality, tilt_quality};
 use crate::bands::{Band, decibels};
 use crate::directions::{circle, lattice};
 use crate::hrtf::Hrtf;
-use crate::measures::{CueErrors, Ears, JUDGED, gaussian, mean};
+use crate::measures::{CueErrors, Ears, JUDGED, NEAR_HORIZON, gaussian, mean};
 use crate::quality::{AZIMUTHS, Quality, horizon_quality};
 use crate::spectrum::{Bins, narrow};
 
@@ -22,8 +22,6 @@ const OFFSET: f64 = 1.25;
 const SPREADS: [f64; 3] = [0.5, 1.0, 2.0];
 /// The spread of their phases that comes with each decibel.
 const DEGREES_PER_DB: f64 = 6.0;
-/// The elevations that count as off the horizon, above or below, in degrees.
-const NEAR_HORIZON: std::ops::Range<f64> = 8.0..30.0;
 /// Directions that stand for sound from all around.
 const EVERYWHERE: usize = 100;
 
