@@ -267,10 +267,10 @@ pub fn finish(writer: AudioWriter, output: &Path, gain_db: f32, observer: &Obser
         let name = output.display();
         let safe = (gain_db - peak).floor();
         observer.warn(if is_clipping {
-format!("{name} is clipped in {}, by up to {peak:.1} dB. Render it with --gain={safe}, with --ceiling=-1, or as WAV with --bits 32.", counted(count as usize, "sample"))
-} else {
-format!("{name} peaks at +{peak:.1} dBFS. The file keeps that unclipped, but turn it down before playing it.")
-});
+            format!("{name} is clipped in {}, by up to {peak:.1} dB. Render it with --gain={safe}, with --ceiling=-1, or as WAV with --bits 32.", counted(count as usize, "sample"))
+        } else {
+            format!("{name} peaks at +{peak:.1} dBFS. The file keeps that unclipped, but turn it down before playing it.")
+        });
     }
     Ok(())
 }
