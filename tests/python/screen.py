@@ -13,6 +13,7 @@ from PIL import Image, ImageGrab
 T = TypeVar("T")
 PATIENCE = 90
 """Seconds after which a host counts as hung."""
+JACK_NAME = "pinna-tests"
 
 
 def wait_for(find: Callable[[], T | None], what: str) -> T:
@@ -39,6 +40,20 @@ def running(*words: object, environment: dict[str, str], log: Path) -> Iterator[
             process.wait()
 
 
+def free_jack_name() -> str:
+    """The name of a server that an earlier test had to kill, or else a new one.
+
+    JACK has places for eight servers. One that was killed keeps its place until another takes its name.
+    """
+    ending = f"_{os.getuid()}_0"
+    for socket in sorted(Path("/dev/shm").glob(f"jack_{JACK_NAME}-*{ending}")):
+        name = socket.name.removeprefix("jack_").removesuffix(ending)
+        check = subprocess.run(["jack_wait", "--check", "--server", name], capture_output=True, text=True)
+        if check.stdout.strip() == "not running":
+            return name
+    return f"{JACK_NAME}-{os.getpid()}"
+
+
 class Screen(ExitStack):
     """Leaving it ends every program that it has started."""
 
@@ -60,17 +75,20 @@ class Screen(ExitStack):
         log = self.home / f"{Path(program).name}.log"
         return self.enter_context(running(program, *words, environment=self.environment, log=log))
 
-    def start_jack(self, rate: int) -> None:
+    def start_jack(self, rate: int) -> "subprocess.Popen[bytes]":
         """Starts a server of its own on the dummy driver, which every later program finds."""
         self.environment |= {
-            "JACK_DEFAULT_SERVER": f"pinna-tests-{os.getpid()}",
+            "JACK_DEFAULT_SERVER": free_jack_name(),
             "JACK_NO_START_SERVER": "1",
             "JACK_NO_AUDIO_RESERVATION": "1",
         }
         # The server waits for a client that is late, so that a busy machine loses no block.
-        self.start("jackd", "--no-realtime", "--sync", "-d", "dummy", "--rate", rate, "--period", 1024)
+        driver = ["-d", "dummy", "--rate", rate, "--period", 1024]
+        server = self.start("jackd", "--no-realtime", "--sync", *driver)
         line = ["jack_wait", "--wait", "--timeout", "60"]
-        subprocess.run(line, env=self.environment, check=True, capture_output=True)
+        waited = subprocess.run(line, env=self.environment, capture_output=True)
+        assert waited.returncode == 0, self.log("jackd")
+        return server
 
     def log(self, program: str) -> str:
         return (self.home / f"{program}.log").read_text(errors="replace")
