@@ -66,7 +66,7 @@ pub mod internal {
     pub use crate::head::layout::{LayoutGoal, LayoutSearch, LayoutSpace, SearchEffort, SearchWatcher};
     pub use crate::head::{Axes, Constraint, HeadSpec, PaperFit, WngFloor, YawBasis, yaw_triangles};
     pub use crate::panner::PannerSpec;
-    pub use crate::spec::{DesignSpec, Task, design};
+    pub use crate::spec::{DesignSpec, Task, design, design_with_draft};
     pub use crate::transaural::{Beamformer, Correction, TransauralSpec};
 
     // Acoustics and hearing, for any use.

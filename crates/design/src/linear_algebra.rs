@@ -23,7 +23,11 @@ pub(crate) fn multiply(matrix: &[Complex32], vector: &[Lanes], product: &mut [La
 
 /// The conjugate transpose of a matrix that is stored by rows.
 pub(crate) fn adjoint(matrix: &[Complex32], columns: usize) -> Vec<Complex32> {
-    (0..columns).flat_map(|column| matrix[column..].iter().step_by(columns).map(Complex32::conj)).collect()
+    let mut adjoint = Vec::with_capacity(matrix.len());
+    for column in 0..columns {
+        adjoint.extend(matrix.chunks_exact(columns).map(|row| row[column].conj()));
+    }
+    adjoint
 }
 
 /// A Hermitian matrix for each problem: its lower triangle, by rows.

@@ -1,7 +1,7 @@
 //! From everything that a design needs to its preset.
 
 use pinna_engine::internal::AmbisonicOrder;
-use pinna_engine::{About, FirMatrix, Preset, SampleRate};
+use pinna_engine::{About, FirMatrix, Preset, Product, SampleRate};
 
 use crate::equaliser::Headphones;
 use crate::error::{DesignError, Shortfall};
@@ -46,20 +46,37 @@ pub enum Task {
 
 /// Designs on all cores. It fails if the specification cannot be met at all, or if `progress` cancels it.
 pub fn design(spec: &DesignSpec, progress: &Progress) -> Result<(Preset, Vec<Shortfall>), DesignError> {
+    design_with_draft(spec, progress, None)
+}
+
+/// The same. For Head, `take_draft` first gets a rough preset with no figures, which can play meanwhile.
+pub fn design_with_draft(
+    spec: &DesignSpec,
+    progress: &Progress,
+    take_draft: Option<&dyn Fn(Preset)>,
+) -> Result<(Preset, Vec<Shortfall>), DesignError> {
     let hrtf = Hrtf::new(&spec.ears, spec.rate, spec.equalisation);
-    let equaliser = spec.headphones.as_ref().map(|headphones| headphones.equaliser(&hrtf)).transpose()?;
-    let Design { mut product, quality, mut shortfalls } = match &spec.task {
+    let designed_equaliser =
+        spec.headphones.as_ref().map(|headphones| headphones.equaliser(&hrtf)).transpose()?;
+    let equalised = |product: Product| match designed_equaliser.as_ref().or(spec.equaliser.as_ref()) {
+        Some(equaliser) => product.with_headphones(equaliser.clone()),
+        None => Ok(product),
+    };
+    if let (Some(take_draft), Task::Head(head)) = (take_draft, &spec.task) {
+        take_draft(Preset {
+            about: spec.about.clone(),
+            product: equalised(head::draft(head, &hrtf, progress)?)?,
+        });
+    }
+    let Design { product, quality, mut shortfalls } = match &spec.task {
         Task::Head(spec) => head::design(spec, &hrtf, progress),
         Task::Encoder(array, order) => head::encoder::design(array, *order, spec.rate, progress),
         Task::Transaural(spec) => transaural::design(spec, &hrtf, progress),
         Task::Panner(spec) => panner::design(spec, &hrtf, progress),
     }?;
-    if let Some(equaliser) = equaliser {
-        product = product.with_headphones(equaliser)?;
-        shortfalls
-            .extend((spec.equalisation == Equalisation::Beforehand).then_some(Shortfall::EqualisedTwice));
-    } else if let Some(equaliser) = &spec.equaliser {
-        product = product.with_headphones(equaliser.clone())?;
+    let product = equalised(product)?;
+    if designed_equaliser.is_some() && spec.equalisation == Equalisation::Beforehand {
+        shortfalls.push(Shortfall::EqualisedTwice);
     }
     let about = About { quality: quality.figures, tables: quality.tables, ..spec.about.clone() };
     Ok((Preset { about, product }, shortfalls))

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use num_complex::Complex32;
-use pinna_engine::internal::{Lanes, Reals};
+use pinna_engine::internal::{LANES, Lanes, Reals};
 
 use crate::linear_algebra::{adjoint, inner, multiply};
 
@@ -16,12 +16,13 @@ pub(super) struct BinSteering {
 }
 
 impl BinSteering {
-    /// The white noise gain is the mean over the sources in `for_noise`.
-    pub fn new(steering: Vec<Complex32>, microphones: usize, for_noise: Range<usize>) -> Self {
+    /// Of every `stride`th source. The white noise gain is the mean over all the sources in `for_noise`.
+    pub fn new(all: &[Complex32], microphones: usize, for_noise: Range<usize>, stride: usize) -> Self {
         let horizon = HorizonCovariance::new(
-            &steering[for_noise.start * microphones..for_noise.end * microphones],
+            &all[for_noise.start * microphones..for_noise.end * microphones],
             microphones,
         );
+        let steering = all.chunks(microphones).step_by(stride).collect::<Vec<_>>().concat();
         Self { adjoint: adjoint(&steering, microphones), steering, horizon }
     }
 }
@@ -32,12 +33,17 @@ pub(super) struct HorizonCovariance(Vec<Complex32>);
 
 impl HorizonCovariance {
     pub fn new(steering: &[Complex32], microphones: usize) -> Self {
-        let mut covariance = vec![Complex32::ZERO; microphones * microphones];
         let share = microphones as f32 / steering.len() as f32;
-        for source in steering.chunks(microphones) {
-            for (row, value) in covariance.chunks_mut(microphones).zip(source) {
-                let factor = value.conj() * share;
-                row.iter_mut().zip(source).for_each(|(sum, other)| *sum += factor * other);
+        let conjugates = adjoint(steering, microphones);
+        let mut covariance = vec![Complex32::ZERO; microphones * microphones];
+        let mut sums = vec![Lanes::default(); microphones];
+        // Each lane takes one column of the covariance.
+        for first in (0..microphones).step_by(LANES) {
+            let width = LANES.min(microphones - first);
+            let in_lanes = |source: &[Complex32]| Lanes::of(&source[first..][..width]);
+            multiply(&conjugates, &steering.chunks(microphones).map(in_lanes).collect::<Vec<_>>(), &mut sums);
+            for (row, sums) in covariance.chunks_mut(microphones).zip(&sums) {
+                (0..width).for_each(|lane| row[first + lane] = share * sums.get(lane));
             }
         }
         Self(covariance)

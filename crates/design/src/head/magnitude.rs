@@ -8,6 +8,7 @@ use pinna_engine::internal::{LANES, Lanes, Reals, per_lane, vectorised};
 use rayon::prelude::*;
 
 use super::Problem;
+use super::effort::{BinEffort, MagnitudeGoal};
 use super::field::BinSteering;
 use super::poses::BasisBin;
 use super::solver::LoadedSolver;
@@ -21,8 +22,7 @@ use crate::measures::TIMING;
 pub(super) const CROSSOVER: f64 = 1500.0;
 /// Above this nobody listens, and one iteration will do.
 const AUDIBLE: f64 = 20_000.0;
-/// At each bin. They start from the previous bin's solution, so more gain next to nothing.
-const ITERATIONS: usize = 4;
+
 /// Each iteration aims this much past its goal, which about halves the number needed.
 pub(super) const OVERSHOOT: f32 = 0.8;
 /// The largest error in a band's power that the next bin tries to make up: 9 dB.
@@ -35,16 +35,6 @@ const PHASE_MEMORY: f32 = 0.5;
 /// In hertz: the band whose arrival the treble follows, in a start for the perceptual fit.
 const ARRIVING: Range<f64> = 2000.0..14_000.0;
 
-/// What the fit is for.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum MagnitudeGoal {
-    /// The levels in auditory bands, at any cost in timing.
-    Levels,
-    /// A start for the perceptual fit. Each source's phase goes on from bin to bin as the head's own does, so
-    /// that its treble arrives at about the right time.
-    Start,
-}
-
 /// Fits bin after bin, each starting from the last, so that phase runs on smoothly.
 /// `report` is told the share that is done, and may cancel.
 pub(super) fn fit(
@@ -55,31 +45,35 @@ pub(super) fn fit(
     let Problem { bins, targets, poses, .. } = problem;
     let mut groups: Vec<MagnitudeGroup> =
         (0..poses.groups()).into_par_iter().map(|index| MagnitudeGroup::new(index, problem)).collect();
-    let phase_steps = (goal == MagnitudeGoal::Start)
+    let phase_steps = (goal != MagnitudeGoal::Levels)
         .then(|| targets.phase_steps(bins.nearest(ARRIVING.start)..bins.nearest(ARRIVING.end)));
-    let mut fitted = Vec::new();
-    for bin in 0..bins.count() {
+    let mut fitted: Vec<BasisBin> = Vec::new();
+    let effort_at = |bin: usize| BinEffort::at(bins.hertz(bin), goal, problem);
+    let last_bin = bins.count() - 1;
+    let next = |bin: &usize| (*bin < last_bin).then(|| (bin + effort_at(*bin).leap).min(last_bin));
+    for bin in std::iter::successors(Some(0), next) {
+        let effort = effort_at(bin);
+        let leapt = bin + 1 - fitted.len();
+        let over_leap = |steps: &Vec<Complex32>| steps.iter().map(|step| step.powu(leapt as u32)).collect();
+        let phase_steps: Option<Vec<Complex32>> = phase_steps.as_ref().map(over_leap);
         report(bin as f64 / bins.count() as f64)?;
         let hertz = bins.hertz(bin);
         let floor = [problem.floor.ratio(hertz); LANES];
-        let (fields, wanted) = rayon::join(|| problem.fields(bin), || targets.at(bin));
+        let (fields, wanted) = rayon::join(|| problem.thinned_fields(bin, effort.stride), || targets.at(bin));
         let free_phase = hertz > CROSSOVER;
-        let iterations = if hertz < TIMING.start || (free_phase && hertz < AUDIBLE) { ITERATIONS } else { 1 };
+        let iterations =
+            if hertz < TIMING.start || (free_phase && hertz < AUDIBLE) { effort.iterations } else { 1 };
         // The sums of power fade over half an auditory band.
-        let memory = (-2.0 * bins.hertz(1) / erb_width(hertz)).exp() as f32;
+        let memory = (-2.0 * bins.hertz(leapt) / erb_width(hertz)).exp() as f32;
         for iteration in 1..=iterations {
             let first = iteration == 1;
             let last = iteration == iterations;
             groups.par_iter_mut().for_each(|group| {
                 let field = &fields[group.source_set];
                 if first {
+                    group.thin(effort.stride);
                     group.load_targets(&wanted);
-                    group.set_weighting(
-                        field,
-                        &problem.sources[group.source_set].shares,
-                        wanted.loudest,
-                        free_phase,
-                    );
+                    group.set_weighting(field, wanted.loudest, free_phase);
                 }
                 match &phase_steps {
                     Some(steps) if first && free_phase => group.carry_phase_on(steps),
@@ -96,11 +90,21 @@ pub(super) fn fit(
             let basis = poses.project(groups.iter().map(|group| &group.weights[..]));
             groups.par_iter_mut().for_each(|group| group.weights = poses.expand_group(&basis, group.index));
             if last {
-                fitted.push(basis);
+                extend_to(&mut fitted, basis, leapt);
             }
         }
     }
     Ok(fitted)
+}
+
+/// Adds `basis` as the bin that is `bins` after the last, and a straight line up to it.
+fn extend_to(fitted: &mut Vec<BasisBin>, basis: BasisBin, bins: usize) {
+    let last = fitted.len().saturating_sub(1);
+    for step in 1..bins {
+        let share = step as f32 / bins as f32;
+        fitted.push(fitted[last].iter().zip(&basis).map(|(from, to)| from + share * (to - from)).collect());
+    }
+    fitted.push(basis);
 }
 
 /// What is known of one source, for each problem of a group.
@@ -124,6 +128,10 @@ struct MagnitudeGroup {
     source_set: usize,
     /// For each source and problem: its place among a bin's targets.
     target_places: Vec<[u32; LANES]>,
+    /// Each source's share of the fit.
+    shares: Vec<f32>,
+    /// The sources are every so-manyth of their set.
+    stride: usize,
     solver: LoadedSolver,
     weights: Vec<Lanes>,
     sources: Vec<SourceState>,
@@ -142,12 +150,29 @@ impl MagnitudeGroup {
             index,
             source_set,
             target_places,
+            shares: problem.sources[source_set].shares.clone(),
+            stride: 1,
             solver: LoadedSolver::new(microphones, sources),
             weights: vec![Lanes::default(); microphones],
             sources: vec![SourceState::default(); sources],
             importance: vec![[0.0; LANES]; sources],
             response: vec![Lanes::default(); sources],
         }
+    }
+
+    /// From now on fits only every `stride`th source of the set. The stride changes once at most.
+    fn thin(&mut self, stride: usize) {
+        fn thin<T: Clone>(values: &mut Vec<T>, stride: usize) {
+            *values = values.iter().step_by(stride).cloned().collect();
+        }
+        if std::mem::replace(&mut self.stride, stride) == stride {
+            return;
+        }
+        thin(&mut self.target_places, stride);
+        thin(&mut self.shares, stride);
+        thin(&mut self.sources, stride);
+        thin(&mut self.importance, stride);
+        thin(&mut self.response, stride);
     }
 
     fn load_targets(&mut self, wanted: &BinTargets) {
@@ -166,13 +191,13 @@ impl MagnitudeGroup {
     ///
     /// The complex fit weights by the inverse magnitude instead, or a direction whose measured bass
     /// happens to cancel would drag all others down with it.
-    fn set_weighting(&mut self, field: &BinSteering, shares: &[f32], loudest: f32, free_phase: bool) {
+    fn set_weighting(&mut self, field: &BinSteering, loudest: f32, free_phase: bool) {
         let limit = if free_phase { LARGEST_POWER_RATIO } else { 1.0 };
         vectorised(
             #[inline(always)]
             || {
                 for ((source, importance), share) in
-                    self.sources.iter_mut().zip(&mut self.importance).zip(shares)
+                    self.sources.iter_mut().zip(&mut self.importance).zip(&self.shares)
                 {
                     let power_ratio = per_lane(|lane| {
                         ((source.target_power[lane] + 1e-30) / (source.achieved_power[lane] + 1e-30))

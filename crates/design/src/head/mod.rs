@@ -1,6 +1,7 @@
 //! Designs the virtual artificial head: for each bin, ear and pose, the microphone weights whose
 //! directivity is that of the ear.
 
+mod effort;
 pub(crate) mod encoder;
 mod field;
 mod focus_data;
@@ -36,7 +37,7 @@ use crate::error::{DesignError, Shortfall};
 use crate::hrtf::Hrtf;
 use crate::progress::Progress;
 use crate::quality::{Design, Quality};
-use magnitude::MagnitudeGoal;
+use effort::MagnitudeGoal;
 use poses::{BasisBin, FittedPoses};
 use problem::Problem;
 
@@ -46,6 +47,8 @@ const FITTING_SHARE: f64 = 0.8;
 const STARTING_SHARE: f64 = 0.35;
 /// A band may miss the floor by this many decibels without a warning.
 const FLOOR_TOLERANCE: f64 = 0.1;
+/// The perceptual fit is mended until it misses the floor by no more than this. The rest would take as long again.
+const PERCEPTUAL_SLACK: f64 = 0.08;
 /// No filter is shorter, and none is suggested that is shorter than a hop.
 const FEWEST_TAPS: usize = 16;
 
@@ -63,17 +66,31 @@ pub(crate) fn design(spec: &HeadSpec, hrtf: &Hrtf, progress: &Progress) -> Resul
     Ok(Design { product, quality, shortfalls })
 }
 
+/// Rough filters of the same shape and latency as [`design`] gives, in a small part of its time.
+pub(crate) fn draft(spec: &HeadSpec, hrtf: &Hrtf, progress: &Progress) -> Result<Product, DesignError> {
+    let turning = first_turning(spec, hrtf)?;
+    let problem = Problem::new(spec, hrtf, &turning)?;
+    let fitted = magnitude::fit(&problem, MagnitudeGoal::Draft, |_| progress.reach(0.0))?;
+    let basis = realise::windowed(&problem, &fitted)?;
+    finished(HeadParts { array: None, turning, basis }, spec, &problem.array_model, Some(hrtf))
+}
+
+/// How the first fit follows the pose.
+fn first_turning(spec: &HeadSpec, hrtf: &Hrtf) -> Result<Turning, DesignError> {
+    check_taps(spec.taps, spec.microphones.geometry(), hrtf.rate())?;
+    Ok(match (&spec.microphones, spec.axes) {
+        (Microphones::Ambisonic(order), _) => Turning::InputHarmonics(*order),
+        (_, Axes::All) => Turning::Poses(tilted::grid()),
+        (_, Axes::Yaw) => Turning::Yaw(functions::first(spec.basis, spec.functions)?),
+    })
+}
+
 fn measured_filters(
     spec: &HeadSpec,
     hrtf: &Hrtf,
     progress: &Progress,
 ) -> Result<MeasuredFilters, DesignError> {
-    check_taps(spec.taps, spec.microphones.geometry(), hrtf.rate())?;
-    let mut turning = match (&spec.microphones, spec.axes) {
-        (Microphones::Ambisonic(order), _) => Turning::InputHarmonics(*order),
-        (_, Axes::All) => Turning::Poses(tilted::grid()),
-        (_, Axes::Yaw) => Turning::Yaw(functions::first(spec.basis, spec.functions)?),
-    };
+    let mut turning = first_turning(spec, hrtf)?;
     let mut problem = Problem::new(spec, hrtf, &turning)?;
 
     let (mut fitted, mut shortfalls) = fit(&problem, &turning, spec, hrtf, progress)?;
@@ -96,10 +113,11 @@ fn measured_filters(
     let keeps_floor = spec.paper.is_none_or(|paper| {
         matches!(paper.constraint, Constraint::Mean | Constraint::Bands | Constraint::Loading(None))
     });
+    let slack_db = keeps_floor.then_some(if spec.is_perceptual { PERCEPTUAL_SLACK } else { 0.0 });
     // Ambisonic channels are not microphones, and have no noise of their own to hold down.
     let (basis, gains) = match turning {
         Turning::InputHarmonics(_) => (realise::windowed(&problem, &fitted)?, Vec::new()),
-        _ => realise::filters(&problem, fitted, keeps_floor, progress)?,
+        _ => realise::filters(&problem, fitted, slack_db, progress)?,
     };
 
     let active = HeadParts { array: None, turning, basis };

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 use num_complex::Complex32;
-use pinna_engine::internal::{LANES, Lanes};
+use pinna_engine::internal::{LANES, Lanes, vectorised};
 use pinna_engine::{Angle, Pose, YawFunctions};
 use rayon::prelude::*;
 
@@ -10,6 +10,11 @@ use super::sources::STEPS;
 
 /// Keeps the normal equations solvable, should two functions be alike at all fitted poses.
 const LOADING: f64 = 1e-9;
+/// A pass of a descent takes at least so many yaws. They move on by this share of their spacing from pass to pass.
+const FEWEST_YAWS: usize = 32;
+const GOLDEN_SHARE: f64 = 0.618_034;
+/// See [`FittedPoses::new`].
+const YAW_SMOOTHING: f64 = 0.3;
 
 /// Each ear at each fitted pose is one problem. Problems come in groups of [`LANES`], and a group's
 /// weights hold a value for each microphone.
@@ -26,6 +31,13 @@ pub(super) struct FittedPose {
     pub gains: Vec<(usize, f32)>,
     /// Which of the problem's sets of sources it is fitted to. The poses of one group share it.
     pub sources: usize,
+}
+
+impl FittedPose {
+    fn upright(functions: &YawFunctions, yaw: Angle) -> Self {
+        let gains = functions.gains(yaw).into_iter().enumerate().filter(|(_, gain)| *gain != 0.0);
+        Self { pose: Pose::from_yaw(yaw), gains: gains.collect(), sources: 0 }
+    }
 }
 
 pub(super) struct FittedPoses {
@@ -86,12 +98,25 @@ impl FittedPoses {
     pub fn upright(functions: &YawFunctions, microphones: usize, at_knots: bool) -> Self {
         let count = if 4 * functions.count() <= STEPS { STEPS / 2 } else { STEPS };
         let steps = if at_knots { count.min(functions.table().len() / functions.count()) } else { count };
-        let fitted = |index: usize| {
-            let yaw = Angle::around(index * steps / count, steps);
-            let gains = functions.gains(yaw).into_iter().enumerate().filter(|(_, gain)| *gain != 0.0);
-            FittedPose { pose: Pose::from_yaw(yaw), gains: gains.collect(), sources: 0 }
-        };
+        let fitted =
+            |index: usize| FittedPose::upright(functions, Angle::around(index * steps / count, steps));
         Self::new((0..count).map(fitted).collect(), functions.count(), microphones, 0.0)
+    }
+
+    /// For a descent: about one yaw for each triangle, and others in each pass. With no pass, they are those that
+    /// the yaws of all passes lie around. Other functions cannot be smoothed, and get all yaws in every pass.
+    pub fn some_upright(functions: &YawFunctions, microphones: usize, pass: Option<usize>) -> Self {
+        if functions.table().iter().any(|gain| *gain < 0.0) {
+            return Self::upright(functions, microphones, false);
+        }
+        let count = functions.count().max(FEWEST_YAWS).next_multiple_of(LANES / 2);
+        let shift = pass.map_or(0.0, |pass| (pass as f64 * GOLDEN_SHARE).fract() - 0.5);
+        let fitted = |index: usize| {
+            let step =
+                ((index as f64 + shift) * STEPS as f64 / count as f64).round().rem_euclid(STEPS as f64);
+            FittedPose::upright(functions, Angle::around(step as usize, STEPS))
+        };
+        Self::new((0..count).map(fitted).collect(), functions.count(), microphones, YAW_SMOOTHING)
     }
 
     /// One set of filters for a head that faces the front, in as many copies as fill a group.
@@ -135,17 +160,21 @@ impl FittedPoses {
             let width = 2 * self.microphones;
             let mut moments = DMatrix::<f32>::zeros(width, functions);
             let mut row = vec![0.0; width];
-            for (index, fitted) in self.poses.iter().enumerate() {
-                let problem = if self.is_paired { 2 * index + ear } else { ear * self.poses.len() + index };
-                for (parts, weight) in row.chunks_mut(2).zip(groups[problem / LANES]) {
-                    parts[0] = weight.re[problem % LANES];
-                    parts[1] = weight.im[problem % LANES];
-                }
-                for (function, gain) in &fitted.gains {
-                    let sums = &mut moments.as_mut_slice()[function * width..][..width];
-                    sums.iter_mut().zip(&row).for_each(|(sum, part)| *sum += gain * part);
-                }
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (index, fitted) in self.poses.iter().enumerate() {
+                        let problem =
+                            if self.is_paired { 2 * index + ear } else { ear * self.poses.len() + index };
+                        for (parts, weight) in row.as_chunks_mut().0.iter_mut().zip(groups[problem / LANES]) {
+                            *parts = [weight.re[problem % LANES], weight.im[problem % LANES]];
+                        }
+                        for (function, gain) in &fitted.gains {
+                            add_scaled(&mut moments.as_mut_slice()[function * width..][..width], &row, *gain);
+                        }
+                    }
+                },
+            );
             match &self.projection {
                 Projection::LeastSquares(inverse) => moments * inverse,
                 Projection::Mean(factors) => {
@@ -156,23 +185,33 @@ impl FittedPoses {
         };
         let ears: [DMatrix<f32>; 2] = rayon::join(|| of_ear(0), || of_ear(1)).into();
         let width = 2 * self.microphones;
-        let weights = |output: usize| ears[output % 2].as_slice()[output / 2 * width..][..width].chunks(2);
-        (0..2 * functions).flat_map(weights).map(|parts| Complex32::new(parts[0], parts[1])).collect()
+        let mut basis = Vec::with_capacity(functions * width);
+        for output in 0..2 * functions {
+            basis.extend_from_slice(bytemuck::cast_slice(
+                &ears[output % 2].as_slice()[output / 2 * width..][..width],
+            ));
+        }
+        basis
     }
 
     /// The weights that a basis gives for one group.
     pub fn expand_group(&self, basis: &[Complex32], group: usize) -> Vec<Lanes> {
         let mut weights = vec![Lanes::default(); self.microphones];
         let mut mixed = vec![Complex32::ZERO; self.microphones];
-        for lane in 0..LANES {
-            let (ear, fitted) = self.problem(group, lane);
-            mixed.fill(Complex32::ZERO);
-            for (function, gain) in &fitted.gains {
-                let set = &basis[(2 * function + ear) * self.microphones..];
-                mixed.iter_mut().zip(set).for_each(|(sum, weight)| *sum += gain * weight);
-            }
-            weights.iter_mut().zip(&mixed).for_each(|(weight, value)| weight.set(lane, *value));
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for lane in 0..LANES {
+                    let (ear, fitted) = self.problem(group, lane);
+                    mixed.fill(Complex32::ZERO);
+                    for (function, gain) in &fitted.gains {
+                        let set = &basis[(2 * function + ear) * self.microphones..][..self.microphones];
+                        add_scaled(bytemuck::cast_slice_mut(&mut mixed), bytemuck::cast_slice(set), *gain);
+                    }
+                    weights.iter_mut().zip(&mixed).for_each(|(weight, value)| weight.set(lane, *value));
+                }
+            },
+        );
         weights
     }
 
@@ -180,4 +219,9 @@ impl FittedPoses {
     pub fn expand(&self, basis: &[Complex32]) -> GroupWeights {
         (0..self.groups()).into_par_iter().map(|group| self.expand_group(basis, group)).collect()
     }
+}
+
+#[inline(always)]
+fn add_scaled(sums: &mut [f32], values: &[f32], gain: f32) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += gain * value);
 }

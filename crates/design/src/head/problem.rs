@@ -88,8 +88,13 @@ impl Problem {
 
     /// For each set of sources.
     pub fn fields(&self, bin: usize) -> Vec<BinSteering> {
+        self.thinned_fields(bin, 1)
+    }
+
+    /// The same of every `stride`th source.
+    pub fn thinned_fields(&self, bin: usize, stride: usize) -> Vec<BinSteering> {
         let field = |(steering, sources): (&SteeringVectors, &SourceSet)| {
-            BinSteering::new(steering.at(bin), self.microphones, sources.for_noise.clone())
+            BinSteering::new(&steering.at(bin), self.microphones, sources.for_noise.clone(), stride)
         };
         self.steering.iter().zip(&self.sources).map(field).collect()
     }

@@ -29,11 +29,12 @@ const SPREAD: usize = 3;
 /// An auditory band is a tenth of its frequency wide, so skipping like this leaves it some thirty probes.
 const BINS_PER_SKIP: usize = 300;
 
-/// The filters, and each band's centre with its white noise gain in decibels, at the worst ear and pose.
+/// The filters, and each band's centre with its white noise gain in decibels, at the worst ear and pose. They are
+/// mended until no band is more than `slack_db` under the floor. With none, they are left as they are.
 pub(super) fn filters(
     problem: &Problem,
     mut basis: Vec<BasisBin>,
-    keeps_floor: bool,
+    slack_db: Option<f64>,
     progress: &Progress,
 ) -> Result<(FirMatrix, Vec<(f64, f64)>), DesignError> {
     let meter = WngMeter::new(problem);
@@ -47,10 +48,9 @@ pub(super) fn filters(
         let worst: Vec<(f64, f64)> =
             meter.bands.iter().map(|band| band.centre).zip(gains.iter().map(least)).collect();
         round += 1;
-        if !keeps_floor
-            || round == MOST_ROUNDS
-            || worst.iter().all(|(hertz, gain)| *gain >= problem.floor.at(*hertz))
-        {
+        let holds =
+            |slack_db: f64| worst.iter().all(|(hertz, gain)| gain + slack_db >= problem.floor.at(*hertz));
+        if slack_db.is_none_or(holds) || round == MOST_ROUNDS {
             return Ok((filters, worst));
         }
         let needed_gains = shortfalls(problem, &meter, &gains, round);

@@ -34,7 +34,7 @@ impl LoadedSolver {
 
     /// Sets how much each source's squared error counts.
     pub fn weigh(&mut self, field: &BinSteering, importance: &[Reals]) {
-        self.normal.set_gram(&field.adjoint, importance, &mut self.column);
+        self.normal.set_gram(&field.adjoint, importance, &mut self.column[..importance.len()]);
     }
 
     /// Fits `weights` to goals that are already multiplied by their importance. With a `floor` the

@@ -2,6 +2,8 @@
 
 use realfft::num_complex::{Complex32, Complex64};
 
+use crate::dsp::simd::vectorised;
+
 /// At 0 Hz the series has no value, but at this it has all but reached its limit.
 const LEAST_KR: f64 = 1e-5;
 
@@ -84,21 +86,26 @@ fn sphere_modes(kr: f64) -> Vec<Complex32> {
 fn legendre_series(modes: &[Complex32], cosines: &[f32]) -> Vec<Complex32> {
     const CHUNK: usize = 32;
     let mut sums = Vec::with_capacity(cosines.len());
-    for chunk in cosines.chunks(CHUNK) {
-        let [mut cosine, mut re, mut im, mut below] = [[0.0f32; CHUNK]; 4];
-        let mut legendre = [1.0f32; CHUNK];
-        cosine[..chunk.len()].copy_from_slice(chunk);
-        for (order, mode) in modes.iter().enumerate() {
-            let fall = order as f32 / (order + 1) as f32;
-            for i in 0..CHUNK {
-                re[i] += mode.re * legendre[i];
-                im[i] += mode.im * legendre[i];
-                (below[i], legendre[i]) =
-                    (legendre[i], (1.0 + fall) * cosine[i] * legendre[i] - fall * below[i]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for chunk in cosines.chunks(CHUNK) {
+                let [mut cosine, mut re, mut im, mut below] = [[0.0f32; CHUNK]; 4];
+                let mut legendre = [1.0f32; CHUNK];
+                cosine[..chunk.len()].copy_from_slice(chunk);
+                for (order, mode) in modes.iter().enumerate() {
+                    let fall = order as f32 / (order + 1) as f32;
+                    for i in 0..CHUNK {
+                        re[i] += mode.re * legendre[i];
+                        im[i] += mode.im * legendre[i];
+                        (below[i], legendre[i]) =
+                            (legendre[i], (1.0 + fall) * cosine[i] * legendre[i] - fall * below[i]);
+                    }
+                }
+                sums.extend((0..chunk.len()).map(|i| Complex32::new(re[i], im[i])));
             }
-        }
-        sums.extend((0..chunk.len()).map(|i| Complex32::new(re[i], im[i])));
-    }
+        },
+    );
     sums
 }
 

@@ -76,7 +76,7 @@ pub(super) fn fit(
     let mut groups: Vec<ConstrainedGroup> = (0..task.problems.len() / LANES).map(new).collect();
     let at_bin = |bin: usize| {
         step(bin)?;
-        let field = BinSteering::new(task.steering[bin].clone(), microphones, 0..rows);
+        let field = BinSteering::new(&task.steering[bin], microphones, 0..rows, 1);
         let solve = |(index, group): (usize, &mut ConstrainedGroup)| {
             let mut goals = vec![Lanes::default(); rows];
             for (row, goal) in goals.iter_mut().enumerate() {

@@ -1,5 +1,7 @@
 //! The perceptual fit: a descent on all that the ears hear of the treble. `docs/methods.md` has the method.
 //!
+//! Level alone must never be optimised in this way, since the descent would buy it with milliseconds of smear.
+//!
 //! It starts from a fit of magnitudes. Each pass takes a part of the sources, measures the finished filters,
 //! and steps against the gradient of the errors in level, in timing and in coherence together.
 
@@ -24,8 +26,6 @@ use grid::TrebleGrid;
 use plan::DescentPlan;
 use sound_field::SoundField;
 
-/// The share of the steps so far that is carried into the next pass.
-const MOMENTUM: f32 = 0.8;
 /// The diagonal loading of a step, as a share of the mean diagonal.
 const DAMPING: f32 = 0.03;
 
@@ -44,7 +44,7 @@ struct Descent<'a> {
 /// all passes lie around.
 fn poses_for(turning: &Turning, microphones: usize, pass: Option<usize>) -> FittedPoses {
     let poses = match turning {
-        Turning::Yaw(functions) => FittedPoses::upright(functions, microphones, false),
+        Turning::Yaw(functions) => FittedPoses::some_upright(functions, microphones, pass),
         Turning::Poses(grid) => tilted::descent_poses(grid, microphones, pass),
         Turning::InputHarmonics(_) | Turning::OutputHarmonics(_) => FittedPoses::still(microphones),
     };
@@ -89,9 +89,9 @@ pub(super) fn descend(
             velocity
                 .iter_mut()
                 .zip(&step)
-                .for_each(|(velocity, step)| *velocity = MOMENTUM * *velocity + step);
+                .for_each(|(velocity, step)| *velocity = plan.momentum * *velocity + step);
             // Nesterov's form looks one step of the momentum ahead.
-            add(change, velocity, pace * MOMENTUM);
+            add(change, velocity, pace * plan.momentum);
             add(change, &step, pace);
         });
     }

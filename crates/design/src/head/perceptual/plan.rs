@@ -26,6 +26,8 @@ pub(super) struct DescentPlan {
     pub sources_in_a_pass: usize,
     /// The share of a full step that the first pass takes.
     pub pace: f32,
+    /// The share of the steps so far that is carried into the next pass.
+    pub momentum: f32,
 }
 
 impl DescentPlan {
@@ -33,14 +35,15 @@ impl DescentPlan {
         ild: 0.4,
         slope: 1.0,
         tone: 0.25,
-        stray: [1.0, 0.55],
+        stray: [0.85, 0.47],
         arrival: 0.35,
         low_timing: 0.25,
         coherence: 0.5,
         diffuse: 3.0,
-        passes: 120,
-        sources_in_a_pass: 150,
-        pace: 0.07,
+        passes: 88,
+        sources_in_a_pass: 90,
+        pace: 0.11,
+        momentum: 0.88,
     };
 
     /// One pose makes a pass cheap, so Ambisonics gets more of them.
@@ -51,6 +54,9 @@ impl DescentPlan {
         low_timing: 0.0,
         diffuse: 0.3,
         passes: 300,
+        sources_in_a_pass: 150,
+        pace: 0.07,
+        momentum: 0.8,
         ..Self::UPRIGHT
     };
 
@@ -62,8 +68,10 @@ impl DescentPlan {
         arrival: 0.15,
         coherence: 0.3,
         diffuse: 0.2,
-        sources_in_a_pass: 100,
-        pace: 0.25,
+        passes: 70,
+        sources_in_a_pass: 80,
+        pace: 0.3,
+        momentum: 0.85,
         ..Self::UPRIGHT
     };
 

@@ -50,12 +50,24 @@ impl Lanes {
         Self { re: [value.re; LANES], im: [value.im; LANES] }
     }
 
+    /// Up to sixteen values, and zeros after them.
+    #[inline(always)]
+    pub fn of(values: &[Complex32]) -> Self {
+        let mut lanes = Self::default();
+        for ((re, im), value) in lanes.re.iter_mut().zip(&mut lanes.im).zip(values) {
+            (*re, *im) = (value.re, value.im);
+        }
+        lanes
+    }
+
     /// One lane's value.
+    #[inline(always)]
     pub fn get(&self, lane: usize) -> Complex32 {
         Complex32::new(self.re[lane], self.im[lane])
     }
 
     /// Replaces one lane's value.
+    #[inline(always)]
     pub fn set(&mut self, lane: usize, value: Complex32) {
         self.re[lane] = value.re;
         self.im[lane] = value.im;
