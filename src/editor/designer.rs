@@ -9,7 +9,9 @@ use rfd::FileDialog;
 
 use super::job::Job;
 use super::loudspeaker_row::{BAR, DESK_PAIR, LoudspeakerRow};
-use super::widgets::{FileField, Number, heading, main_button, note, outcome, progress, row, title};
+use super::widgets::{
+    FileField, Number, heading, main_button, meanwhile, note, outcome, progress, row, title,
+};
 use super::{recent, theme};
 use crate::products::common::CommonParams;
 use crate::state::preset_changes::{ChangeStatus, ChangingPreset, PresetWish};
@@ -114,6 +116,7 @@ impl Designer {
         has_microphones: bool,
     ) {
         if let Some(PresetWish::Designed(..)) = status.pending.preset {
+            note(ui, theme::DIM, format!("Designing it. {}", meanwhile(preset.has_draft())));
             self.was_cancelled = progress(ui, &status.observer);
             if self.was_cancelled {
                 preset.wish(|wishes| wishes.preset = None);

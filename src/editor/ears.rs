@@ -9,7 +9,7 @@ use rfd::FileDialog;
 
 use super::job::Job;
 use super::theme;
-use super::widgets::{FileField, Number, heading, main_button, note, outcome, progress, row};
+use super::widgets::{FileField, Number, heading, main_button, meanwhile, note, outcome, progress, row};
 use crate::state::preset_changes::{ChangeStatus, ChangingPreset};
 use crate::worker::try_on_spare_cores;
 
@@ -250,7 +250,7 @@ impl EarsPanel {
 fn tell_of_fitting(ui: &mut Ui, preset: &ChangingPreset, fitted: &FittedPreset, status: &ChangeStatus) {
     let pending = &status.pending;
     if pending.preset.is_none() && (pending.ears.is_some() || pending.correction.is_some()) {
-        note(ui, theme::DIM, "Fitting the preset to you. The sound goes on.");
+        note(ui, theme::DIM, format!("Fitting the preset to you. {}", meanwhile(preset.has_draft())));
         if progress(ui, &status.observer) {
             preset.cancel();
         }

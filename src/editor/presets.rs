@@ -8,7 +8,7 @@ use pinna::{FittedPreset, Kind, LoadedPreset};
 use rfd::FileDialog;
 
 use super::job::Job;
-use super::widgets::{FileField, heading, note, outcome, progress, row, title};
+use super::widgets::{FileField, heading, meanwhile, note, outcome, progress, row, title};
 use super::{recent, theme};
 use crate::state::preset_changes::{ChangeStatus, ChangingPreset, PresetWish};
 use crate::worker::on_spare_cores;
@@ -96,7 +96,7 @@ impl Presets {
         status: &ChangeStatus,
     ) {
         if let Some(PresetWish::Named(_)) = status.pending.preset {
-            note(ui, theme::DIM, "Preparing it. The sound goes on.");
+            note(ui, theme::DIM, format!("Preparing it. {}", meanwhile(preset.has_draft())));
             if progress(ui, &status.observer) {
                 preset.wish(|wishes| wishes.preset = None);
             }

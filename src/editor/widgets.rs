@@ -49,11 +49,16 @@ pub fn main_button<'a>(ui: &Ui, text: &'a str) -> Button<'a> {
 pub fn progress(ui: &mut Ui, observer: &Observer) -> bool {
     ui.ctx().request_repaint_after_secs(0.05);
     let whole = |ui: &mut Ui| {
-        let is_stopped = ui.button("Cancel").on_hover_text("Stop, and keep what plays.").clicked();
+        let is_stopped = ui.button("Cancel").on_hover_text("Stop, and keep what you had.").clicked();
         ui.add(ProgressBar::new(observer.share()).show_percentage().corner_radius(4));
         is_stopped
     };
     ui.horizontal(whole).inner
+}
+
+/// What is heard while the preset changes.
+pub fn meanwhile(has_draft: bool) -> &'static str {
+    if has_draft { "A rough draft of it plays already." } else { "The sound goes on." }
 }
 
 /// The warnings of a change of preset, or why it has failed.

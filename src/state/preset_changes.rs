@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use nice_plug::params::persist::PersistentField;
-use pinna::ears::{self, FittedEars};
+use pinna::ears::{self, FittedEars, ListenerProfile};
 use pinna::{Error, FittedPreset, Kind, LoadedPreset, Observer, QuickRecipe, Warning};
 use serde_json::Value;
 
@@ -106,7 +106,10 @@ impl ChangingPreset {
                 return;
             }
             let work = || try_on_spare_cores(|| carry_out(&slot, wishes.clone(), &observer));
-            let result = guarded("Changing the preset", work).map(|()| observer.take_warnings());
+            let changed = guarded("Changing the preset", work);
+            let result = changed
+                .and(guarded("Ending the draft", || slot.end_draft()))
+                .map(|()| observer.take_warnings());
             let mut status = lock(&status);
             if !observer.is_cancelled() {
                 status.pending = Wishes::default();
@@ -126,7 +129,7 @@ impl ChangingPreset {
     }
 }
 
-fn carry_out(slot: &PresetSlot, mut wishes: Wishes, observer: &Observer) -> Result<(), Error> {
+fn carry_out(slot: &Arc<PresetSlot>, mut wishes: Wishes, observer: &Observer) -> Result<(), Error> {
     if let (Some(Some(take)), None) = (&wishes.take, &wishes.preset) {
         wishes.preset = better_preset_for(take, slot, observer)?.map(PresetWish::Named);
     }
@@ -184,7 +187,7 @@ impl PersistentField<'_, Value> for TakeField {
     }
 }
 
-fn fulfil(slot: &PresetSlot, wishes: &Wishes, observer: &Observer) -> Result<FittedPreset, Error> {
+fn fulfil(slot: &Arc<PresetSlot>, wishes: &Wishes, observer: &Observer) -> Result<FittedPreset, Error> {
     let present = slot.fitted()?;
     let mut profile = present.profile().clone();
     if let Some(ears) = &wishes.ears {
@@ -193,6 +196,7 @@ fn fulfil(slot: &PresetSlot, wishes: &Wishes, observer: &Observer) -> Result<Fit
     if let Some(file) = &wishes.correction {
         profile.correction = file.as_deref().map(|file| ears::read_correction(file, observer)).transpose()?;
     }
+    let observer = &playing_drafts(slot, &profile, observer);
     match &wishes.preset {
         None => present.with_profile(&profile, observer),
         Some(PresetWish::Named(name)) => {
@@ -216,6 +220,16 @@ fn fulfil(slot: &PresetSlot, wishes: &Wishes, observer: &Observer) -> Result<Fit
     }
 }
 
+/// An observer whose designs are heard at once, as drafts with the listener's correction.
+fn playing_drafts(slot: &Arc<PresetSlot>, profile: &ListenerProfile, observer: &Observer) -> Observer {
+    let (slot, profile, plain) = (slot.clone(), profile.clone(), observer.clone());
+    pinna::with_drafts(observer, move |draft| {
+        if let Ok(fitted) = FittedPreset::of_design(draft, &profile) {
+            slot.play_draft(fitted.playing(), &plain);
+        }
+    })
+}
+
 impl PersistentField<'_, Value> for ChangingPreset {
     fn set(&self, saved: Value) {
         self.cancel();
@@ -237,6 +251,34 @@ impl Drop for ChangingPreset {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// The left ear after a second of steady input, which tells presets apart.
+    fn heard(player: &mut pinna::Player) -> f32 {
+        let mut ears = [vec![0.0; 48_000], vec![0.0; 48_000]];
+        player.process(&pinna::Controls::default(), &[vec![0.1; 48_000]], &mut ears);
+        ears[0][47_999]
+    }
+
+    #[test]
+    fn a_draft_is_heard_but_never_saved_and_the_preset_comes_back_if_its_design_stops() {
+        let observer = Observer::default();
+        let open = |name: &str| LoadedPreset::open(name.as_ref(), &observer).unwrap();
+        let preset = ChangingPreset::new(Kind::Head);
+        preset.set(serde_json::json!({ "version": 1, "factory": "ambix-1" }));
+        let saved = preset.map(Value::clone);
+        let mut player = preset.connect(pinna::SampleRate::DEFAULT).unwrap();
+        let before = heard(&mut player);
+
+        preset.play_draft(&open("ambix-2"), &observer);
+        assert!(!preset.has_draft(), "It has other channels.");
+        let draft = open(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/frozen/2/decoder.pinna"));
+        preset.play_draft(&draft, &observer);
+        assert!(preset.has_draft() && heard(&mut player) != before);
+        assert_eq!(preset.map(Value::clone), saved);
+
+        preset.end_draft().unwrap();
+        assert!(!preset.has_draft() && heard(&mut player) == before);
+    }
 
     #[test]
     fn a_state_that_the_host_restores_is_not_undone_by_an_earlier_wish() {

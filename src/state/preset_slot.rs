@@ -33,6 +33,8 @@ pub struct PresetSlot {
     has_player_failed: AtomicBool,
     /// Whether it starts with the user's default ears, if no project gives it a preset.
     takes_default_ears: AtomicBool,
+    /// Whether a design's draft plays in place of the preset in `contents`.
+    has_draft: AtomicBool,
 }
 
 #[derive(Default)]
@@ -57,6 +59,7 @@ impl PresetSlot {
             remote: PlayerRemote::default(),
             has_player_failed: false.into(),
             takes_default_ears: false.into(),
+            has_draft: false.into(),
         }
     }
 
@@ -208,8 +211,9 @@ impl PresetSlot {
             return Ok(());
         }
         let old = lock(&self.contents).loaded.clone();
-        if !old.as_ref().is_some_and(|old| Arc::ptr_eq(old.playing(), playing)) {
+        if self.has_draft() || !old.as_ref().is_some_and(|old| Arc::ptr_eq(old.playing(), playing)) {
             self.remote.change_preset(playing)?;
+            self.has_draft.store(false, Relaxed);
         }
         let mut contents = lock(&self.contents);
         contents.loaded = Some(fitted.into());
@@ -217,6 +221,35 @@ impl PresetSlot {
         contents.default_problem = None;
         drop(contents);
         self.open_take_at(self.rate().unwrap_or(SampleRate::DEFAULT));
+        Ok(())
+    }
+
+    /// Plays a design's draft until the next [`Self::load`] or [`Self::end_draft`]. No project keeps it. The take and
+    /// the ports follow the preset, so a draft for other channels is passed over.
+    pub fn play_draft(&self, draft: &Arc<LoadedPreset>, observer: &Observer) {
+        let _changing = lock(&self.changing);
+        let channels = |preset: &LoadedPreset| {
+            let product = preset.product();
+            (product.kind(), product.inputs(), product.outputs(), preset.ambisonic_input())
+        };
+        let fits = self.current().is_ok_and(|current| channels(&current) == channels(draft));
+        if fits && !observer.is_cancelled() && self.remote.change_preset(draft).is_ok() {
+            self.has_draft.store(true, Relaxed);
+        }
+    }
+
+    /// Whether a draft plays.
+    pub fn has_draft(&self) -> bool {
+        self.has_draft.load(Relaxed)
+    }
+
+    /// Goes back to the preset if a draft plays, as after a design that has failed or was cancelled.
+    pub fn end_draft(&self) -> Result<(), Error> {
+        let _changing = lock(&self.changing);
+        if self.has_draft.swap(false, Relaxed) {
+            let preset = self.current()?;
+            self.remote.change_preset(&preset)?;
+        }
         Ok(())
     }
 

@@ -92,7 +92,7 @@ pub use playback::{Playback, PresetChoice, SourcePlace};
 pub use player::{Audition, Player, PlayerRemote};
 pub use preset::{
     BuiltInPreset, Directivity, FittedPreset, HIGH_LOAD, LoadedPreset, built_in_array_for, built_in_arrays,
-    built_in_presets, design, design_to_file,
+    built_in_presets, design, design_to_file, with_drafts,
 };
 pub use recording::{FittedRecording, Recording, SuppliedSound};
 pub use render::{BatchStep, BlockRenderer, RenderOptions, Rendered, render, render_batch, render_samples};

@@ -34,6 +34,9 @@ pub enum Notification<'a> {
 
 type Listener = Box<dyn Fn(Notification<'_>) + Send + Sync>;
 
+/// Is given the rough preset with which a design starts.
+pub(crate) type DraftTaker = Arc<dyn Fn(pinna_engine::Preset) + Send + Sync>;
+
 #[derive(Default)]
 struct Observed {
     listener: Option<Listener>,
@@ -50,6 +53,7 @@ pub struct Observer {
     observed: Arc<Observed>,
     /// The warnings that one job gives only once, however many recordings it has.
     given_once: Arc<Mutex<BTreeSet<String>>>,
+    pub(crate) draft_taker: Option<DraftTaker>,
 }
 
 impl Observer {
@@ -104,7 +108,7 @@ impl Observer {
 
     /// The same observer for a new job, which has given no warning yet.
     pub(crate) fn for_new_job(&self) -> Self {
-        Self { observed: self.observed.clone(), given_once: Arc::default() }
+        Self { given_once: Arc::default(), ..self.clone() }
     }
 
     /// For a warning that every recording of a batch would repeat.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use pinna_design::internal::watched_progress;
+use pinna_design::internal::{design_with_draft, watched_progress};
 use pinna_engine::Preset;
 use pinna_formats::internal::PendingFile;
 use pinna_formats::internal::recipe::{explain_error, explain_shortfall, read_spec};
@@ -30,6 +30,18 @@ pub fn design_to_file(recipe: &Recipe, output: &Path, observer: &Observer) -> Re
     LoadedPreset::from_bytes(bytes, output)
 }
 
+/// The same observer, but each design for Head first hands `take` a rough preset, which can play until the design
+/// ends. A draft has no figures, and is not meant to be kept.
+pub fn with_drafts(
+    observer: &Observer,
+    take: impl Fn(Arc<LoadedPreset>) + Send + Sync + 'static,
+) -> Observer {
+    let mut observer = observer.clone();
+    // A draft that cannot be loaded only leaves the listener waiting.
+    observer.draft_taker = Some(Arc::new(move |draft| LoadedPreset::of_new(&draft).map_or((), &take)));
+    observer
+}
+
 /// The preset, and the warnings that the observer was given.
 pub(super) fn run(recipe: &Recipe, name: &str, observer: &Observer) -> Result<(Preset, Vec<String>)> {
     let activity = observer.begin(format_args!("Designing {name}"));
@@ -41,7 +53,8 @@ pub(super) fn run(recipe: &Recipe, name: &str, observer: &Observer) -> Result<(P
     let mut warnings = Vec::new();
     let outcome = contained("The design", || {
         let spec = read_spec(recipe, name, &mut warnings)?;
-        Ok(pinna_design::internal::design(&spec, &progress).map_err(|error| explain_error(recipe, &error))?)
+        let take_draft = observer.draft_taker.as_deref().map(|take| take as &dyn Fn(Preset));
+        Ok(design_with_draft(&spec, &progress, take_draft).map_err(|error| explain_error(recipe, &error))?)
     });
     drop(progress);
     if observer.is_cancelled() {

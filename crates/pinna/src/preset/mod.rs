@@ -32,7 +32,7 @@ use serde_json::Value;
 pub(crate) use built_in::on_all_axes;
 pub use built_in::{BuiltInPreset, built_in_array_for, built_in_arrays, built_in_presets};
 pub use cache::CACHE_MEGABYTES;
-pub use design::{design, design_to_file};
+pub use design::{design, design_to_file, with_drafts};
 pub use fitted::FittedPreset;
 pub use load::HIGH_LOAD;
 pub(crate) use mounting::is_repeated;

@@ -1,6 +1,7 @@
 //! The library, as another program uses it. The command's and the plugins' tests reach the rest of it.
 
 mod audition;
+mod drafts;
 mod files;
 mod fuzz_seeds;
 #[path = "../../../../tests/support/long_room.rs"]
