@@ -121,9 +121,19 @@ impl<T: Copy + Default + PartialEq> Smoother<T> {
     /// The values to mix, newest first, with weights that sum to one.
     #[inline(always)]
     pub fn terms(&self) -> impl Iterator<Item = (T, f32)> + '_ {
+        self.terms_after(0)
+    }
+
+    /// What [`Self::terms`] will be after so many steps, if the target holds.
+    #[inline(always)]
+    pub(crate) fn terms_after(&self, steps: usize) -> impl Iterator<Item = (T, f32)> + '_ {
         let mut share_of_newer = 0.0;
         (0..self.count).map(move |back| {
-            let share = if back + 1 == self.count { 1.0 } else { self.step_response[self.age(back)] };
+            let share = if back + 1 == self.count {
+                1.0
+            } else {
+                self.step_response[(self.age(back) + steps).min(self.steps())]
+            };
             (self.entry(back).0, share - std::mem::replace(&mut share_of_newer, share))
         })
     }

@@ -11,7 +11,9 @@ use crate::dsp::simd::Kernel;
 use crate::head::focus::FocusStage;
 use crate::head::trims::TrimStage;
 use crate::head::xyz_gains::XyzStage;
-use crate::head::{ConversionStage, DecoderStage, HeadParts, HeadStage, RotationStage, Turning, knots};
+use crate::head::{
+    ConversionStage, DecoderStage, HeadParts, HeadStage, PoseStage, RotationStage, Turning, knots,
+};
 use crate::panner::PannerStage;
 use crate::panner::measured::MeasuredRoomStage;
 use crate::parts::Parts;
@@ -135,7 +137,7 @@ fn head_chain(head: &HeadParts, rate: SampleRate, kernel: Kernel) -> Chain {
         Turning::Yaw(functions) => {
             Chain::new(HeadStage::new(functions, &basis, knots(functions, &basis), kernel))
         }
-        Turning::Poses(grid) => Chain::new(HeadStage::new(grid, &basis, None, kernel)),
+        Turning::Poses(grid) => Chain::new(PoseStage::new(grid, &basis, kernel)),
         Turning::InputHarmonics(order) => {
             Chain::new(DecoderStage::new(*order, &basis, kernel)).after(XyzStage::new(order.channels(), rate))
         }

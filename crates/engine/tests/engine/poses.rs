@@ -114,3 +114,24 @@ fn a_somersault_a_jump_and_a_change_of_convention_make_no_click_and_then_arrive(
         assert!(error_db(&[moved[1][10_000..].to_vec()], &[still[1][10_000..].to_vec()]) < -100.0);
     }
 }
+
+/// The sets are mixed only now and then, but the sound must be that of gains which follow the head all the time.
+#[test]
+fn a_moving_head_on_a_grid_of_poses_hears_the_filters_of_its_pose_one_lag_ago() {
+    const FRAMES: usize = 20_000;
+    let [on_grid, ..] = products(1);
+    let Product::Head(head) = &on_grid else { unreachable!() };
+    let pose_at = |frame: f64| {
+        let seconds = frame / RATE.hertz();
+        pose([10.0 + 60.0 * seconds, 5.0 + 40.0 * seconds, 3.0 + 20.0 * seconds])
+    };
+    let mut input = vec![vec![0.0; FRAMES]; 9];
+    input[0].fill(1.0);
+    let mut renderer = Renderer::new(&on_grid, RATE);
+    let lag = renderer.control_lag() as f64 - renderer.latency() as f64;
+    let heard = play(&mut renderer, &input, &[HOP], |frame| pose_at((frame + HOP) as f64).into());
+    let wanted: Vec<f32> =
+        (0..FRAMES).map(|frame| head.parts().at(&pose_at(frame as f64 - lag))[0]).collect();
+    let error = error_db(&[heard[0][2000..19_000].to_vec()], &[wanted[2000..19_000].to_vec()]);
+    assert!(error < -40.0, "{error}");
+}

@@ -10,6 +10,9 @@ use crate::dsp::simd::{Kernel, keep_loop_scalar};
 /// Taps below this are dropped, so that no product in the convolver is ever denormal.
 pub(super) const FAINTEST_TAP: f32 = 1e-15;
 
+/// So many strips of a mix stay in the first-level cache while each part is added to them.
+const MIXED_AT_ONCE: usize = 64;
+
 /// The filters from all inputs to `OUTPUTS` outputs, which share each read of the history.
 #[derive(Debug, Clone)]
 pub(crate) struct Filters<const OUTPUTS: usize> {
@@ -50,11 +53,13 @@ impl<const OUTPUTS: usize> Filters<OUTPUTS> {
     }
 
     /// Becomes the weighted sum of other filters of the same shape.
-    pub fn mix<'a>(&mut self, kernel: Kernel, parts: impl Iterator<Item = (&'a Self, f32)>) {
-        let sums = self.strips.as_flattened_mut();
-        sums.fill(Strip::default());
-        for (part, gain) in parts {
-            dispatch!(kernel.level, _ => add_scaled(sums, part.strips.as_flattened(), gain));
+    pub fn mix<'a>(&mut self, kernel: Kernel, parts: impl Iterator<Item = (&'a Self, f32)> + Clone) {
+        for (index, sums) in self.strips.as_flattened_mut().chunks_mut(MIXED_AT_ONCE).enumerate() {
+            sums.fill(Strip::default());
+            for (part, gain) in parts.clone() {
+                let strips = &part.strips.as_flattened()[index * MIXED_AT_ONCE..];
+                dispatch!(kernel.level, _ => add_scaled(sums, strips, gain));
+            }
         }
     }
 }
