@@ -1,7 +1,7 @@
 //! Inspects sound as it plays: a map that follows it, and a verdict every few seconds.
 
 use pinna_engine::Peak;
-use pinna_engine::internal::{ArrayModel, FrameSpectrum, SourceMap};
+use pinna_engine::internal::{ArrayModel, FrameSpectrum, Kernel, SourceMap};
 use pinna_engine::{AmbisonicConvention, SampleRate};
 
 use super::{Inspection, Inspector, sources_of};
@@ -54,7 +54,7 @@ impl RunningInspector {
             );
         }
         self.map.fade((-(size as f64) / rate.hertz() / MEMORY).exp());
-        (0..finder.bins().len()).for_each(|index| self.map.listen(index, &spectra, 1.0));
+        (0..finder.bins().len()).for_each(|index| self.map.listen(Kernel::best(), index, &spectra, 1.0));
     }
 
     /// Each direction's share of the recent votes.

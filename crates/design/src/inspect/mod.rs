@@ -1,4 +1,9 @@
-//! Finds an array's faults and its sources in an ordinary recording. `docs/measuring.md` has the method.
+//! Finds an array's faults and its sources in an ordinary recording.
+//!
+//! It keeps the frames in which a sound starts most clearly, so its memory does not grow with the take. From those it
+//! takes the strongest wavefront's phase at each channel. It then makes the swap or the reversal that best fits a plane
+//! wave, for as long as a channel that fitted badly comes to fit as well as the others. Levels are compared in the
+//! bass, where neither the direction nor the room makes capsules differ.
 
 mod balance;
 mod convention;
@@ -10,7 +15,9 @@ mod wavefront;
 mod wiring;
 
 use pinna_engine::Peak;
-use pinna_engine::internal::{ArrayModel, DirectionFinder, FrameSpectrum, ShortTime, SourceMap, Steerer};
+use pinna_engine::internal::{
+    ArrayModel, DirectionFinder, FrameSpectrum, Kernel, ShortTime, SourceMap, Steerer,
+};
 use pinna_engine::{AmbisonicConvention, SampleRate};
 
 use crate::bands::amplitude;
@@ -188,7 +195,7 @@ impl Inspector {
         let mut map = SourceMap::new(&self.finder);
         for (index, bin) in self.finder.bins().iter().enumerate() {
             for (snapshot, weight) in snapshots.iter().zip(scan::weights(snapshots, *bin)) {
-                map.listen(index, &snapshot.spectra, weight.into());
+                map.listen(Kernel::best(), index, &snapshot.spectra, weight.into());
             }
         }
         found.sources = sources_of(&map);

@@ -4,18 +4,23 @@
 
 use std::sync::Arc;
 
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
 use glam::DMat3;
+use realfft::num_complex::Complex32;
 
 use super::spectra::{FrameSpectrum, ShortTime};
 use super::steerer::Steerer;
-use crate::Position;
 use crate::acoustics::grid::lattice;
 use crate::acoustics::steering::ambiguity::Ambiguity;
-use crate::dsp::simd::{LANES, Lanes, Reals};
+use crate::dsp::simd::{ComplexVector, Kernel, LANES, Lanes, Reals, store};
+use crate::{MAX_CHANNELS, Position};
 
 /// The directions of the beams, about 11° apart.
 pub(super) const CELLS: usize = 320;
 const GROUPS: usize = CELLS / LANES;
+/// Groups of beams that share each load of a channel's value.
+const GROUPS_AT_ONCE: usize = 4;
 const VOTING_BINS: usize = 24;
 /// A cell's own beam and the nearest others, through which a peak is placed between them.
 const NEIGHBOURS: usize = 8;
@@ -83,21 +88,18 @@ impl DirectionFinder {
     /// The vote of the bin `self.bins()[index]`: the direction whose steering vector a maximises |aᴴx|², with the
     /// weight (|aᴴx|² / |x|²)². Silence has none.
     #[inline(always)]
-    pub(super) fn vote(&self, index: usize, spectra: &[FrameSpectrum]) -> Option<Vote> {
+    pub(super) fn vote(&self, kernel: Kernel, index: usize, spectra: &[FrameSpectrum]) -> Option<Vote> {
         let bin = self.bins[index];
-        let total: f32 = spectra.iter().map(|spectrum| spectrum.get(bin).norm_sqr()).sum();
+        let mut values = [Complex32::ZERO; MAX_CHANNELS];
+        values.iter_mut().zip(spectra).for_each(|(value, spectrum)| *value = spectrum.get(bin));
+        let values = &values[..spectra.len().min(MAX_CHANNELS)];
+        let total: f32 = values.iter().map(Complex32::norm_sqr).sum();
         if !(SILENT_POWER..f32::MAX).contains(&total) {
             return None;
         }
         let mut powers = [Reals::default(); GROUPS];
-        let groups = self.beams[index * GROUPS * spectra.len()..].chunks(spectra.len());
-        for (powers, beams) in powers.iter_mut().zip(groups) {
-            let mut sum = Lanes::default();
-            for (beam, spectrum) in beams.iter().zip(spectra) {
-                sum += *beam * Lanes::splat(spectrum.get(bin));
-            }
-            *powers = sum.power();
-        }
+        let beams = &self.beams[index * GROUPS * values.len()..];
+        dispatch!(kernel.level, simd => beam_powers(simd, beams, values, &mut powers));
         let powers = powers.as_flattened();
         // Powers are never negative, so their bits sort as they do, and that comparison vectorises.
         let most = powers.iter().fold(0, |most, power| most.max(power.to_bits()));
@@ -118,6 +120,30 @@ impl DirectionFinder {
     pub(super) fn nearest(&self, direction: Position) -> usize {
         let cosines = self.cells.iter().map(|cell| cell.direction.dot(direction)).enumerate();
         cosines.fold((0, -1.0), |best, next| if next.1 > best.1 { next } else { best }).0
+    }
+}
+
+/// |aᴴx|² for each cell. `beams` has the conjugate vectors a by group and channel, and `values` is x.
+#[inline(always)]
+fn beam_powers<S: Simd>(simd: S, beams: &[Lanes], values: &[Complex32], powers: &mut [Reals; GROUPS]) {
+    let channels = values.len();
+    let parts = beams.chunks(GROUPS_AT_ONCE * channels).zip(powers.as_chunks_mut::<GROUPS_AT_ONCE>().0);
+    for (beams, powers) in parts {
+        let groups: [&[Lanes]; GROUPS_AT_ONCE] =
+            std::array::from_fn(|group| &beams[group * channels..][..channels]);
+        for lane in (0..LANES).step_by(S::f32s::LEN) {
+            let mut sums = [ComplexVector::<S, S::f32s>::zero(simd); GROUPS_AT_ONCE];
+            for (channel, value) in values.iter().enumerate() {
+                let value =
+                    ComplexVector::new(S::f32s::splat(simd, value.re), S::f32s::splat(simd, value.im));
+                for (sum, group) in sums.iter_mut().zip(groups) {
+                    *sum = sum.plus_product(ComplexVector::load(simd, &group[channel], lane), value);
+                }
+            }
+            for (powers, sum) in powers.iter_mut().zip(sums) {
+                store(sum.re * sum.re + sum.im * sum.im, &mut powers[lane..]);
+            }
+        }
     }
 }
 

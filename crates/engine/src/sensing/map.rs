@@ -5,6 +5,7 @@ use glam::DVec4;
 use super::finder::{CELLS, DirectionFinder, Vote};
 use super::spectra::FrameSpectrum;
 use crate::Position;
+use crate::dsp::simd::Kernel;
 
 /// The cells whose votes count for a peak: one, and the ring around it.
 const PEAK_CELLS: usize = 7;
@@ -62,8 +63,8 @@ impl SourceMap {
 
     /// Takes the vote of the bin at this place among the finder's, times `weight`.
     #[inline(always)]
-    pub fn listen(&mut self, index: usize, spectra: &[FrameSpectrum], weight: f64) {
-        if let Some(vote) = self.finder.vote(index, spectra) {
+    pub fn listen(&mut self, kernel: Kernel, index: usize, spectra: &[FrameSpectrum], weight: f64) {
+        if let Some(vote) = self.finder.vote(kernel, index, spectra) {
             self.add(Vote { weight: weight * vote.weight, ..vote });
         }
     }

@@ -42,7 +42,7 @@ fn peaks(sources: impl Fn(usize) -> Vec<Direction>) -> Vec<Peak> {
                 |samples: &mut [f32]| samples.iter_mut().enumerate().for_each(|(n, to)| *to = pressure(n));
             frames.transform(fill, 1.0, spectrum);
         }
-        (0..finder.bins().len()).for_each(|index| map.listen(index, &spectra, 1.0));
+        (0..finder.bins().len()).for_each(|index| map.listen(Kernel::best(), index, &spectra, 1.0));
     }
     let mut peaks = [Peak::default(); 4];
     let count = map.peaks(3.0 * map.chance(), &mut peaks);

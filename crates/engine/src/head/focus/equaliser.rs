@@ -3,9 +3,13 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+
 use super::bands::{BandBins, PerBand};
 use crate::dsp::block::Block;
 use crate::dsp::delay_line::DelayLine;
+use crate::dsp::simd::{Kernel, load, store};
 use crate::dsp::smoothing::fade_in;
 use crate::{HOP, SampleRate};
 
@@ -16,6 +20,9 @@ const UNTOUCHED: f64 = 200.0;
 
 /// The gain has returned to one this far above the last band's centre.
 const TOP_EDGE: f64 = 1.15;
+
+/// The vectors of samples that are summed at a time, for both filters.
+const VECTORS: usize = 4;
 
 /// The taps to each side of the filter's centre.
 pub(super) fn reach(rate: SampleRate) -> usize {
@@ -74,19 +81,35 @@ impl EarEqualiser {
     /// y[n] = x[n − L] + Σₖ h[k]·(x[n − L − k] + x[n − L + k]), with the latency L. `from` and `to` are the new
     /// filter's share at the start of this hop and at its end.
     #[inline(always)]
-    pub fn play(&mut self, ear: &mut Block, [from, to]: [f32; 2]) {
+    pub fn play(&mut self, kernel: Kernel, ear: &mut Block, [from, to]: [f32; 2]) {
         self.line.push(ear);
         *ear = Block(*self.line.delayed(self.latency));
-        for (taps, [from, to]) in self.taps.iter().zip([[1.0 - from, 1.0 - to], [from, to]]) {
-            let mut sum = Block::SILENT;
-            for (away, tap) in taps.iter().enumerate() {
+        let mut sums = [Block::SILENT; 2];
+        dispatch!(kernel.level, simd => self.filter(simd, &mut sums));
+        ear.add_ramped(&sums[0], 1.0 - from, 1.0 - to);
+        ear.add_ramped(&sums[1], from, to);
+    }
+
+    /// The sum over k, for both filters. They share each load of the samples, which takes longer than their products.
+    #[inline(always)]
+    fn filter<S: Simd>(&self, simd: S, outputs: &mut [Block; 2]) {
+        let width = S::f32s::LEN;
+        for first in (0..HOP).step_by(VECTORS * width) {
+            let mut sums = [[S::f32s::splat(simd, 0.0); 2]; VECTORS];
+            for (away, (old, new)) in self.taps[0].iter().zip(&self.taps[1]).enumerate() {
                 let earlier: &[f32; HOP] = self.line.delayed(self.latency + away);
                 let later: &[f32; HOP] = self.line.delayed(self.latency - away);
-                for sample in 0..HOP {
-                    sum[sample] += tap * (earlier[sample] + later[sample]);
+                for (vector, sums) in sums.iter_mut().enumerate() {
+                    let start = first + vector * width;
+                    let pair = load::<S, S::f32s>(simd, &earlier[start..])
+                        + load::<S, S::f32s>(simd, &later[start..]);
+                    *sums = [pair.mul_add(*old, sums[0]), pair.mul_add(*new, sums[1])];
                 }
             }
-            ear.add_ramped(&sum, from, to);
+            for (vector, [old, new]) in sums.into_iter().enumerate() {
+                store(old, &mut outputs[0][first + vector * width..]);
+                store(new, &mut outputs[1][first + vector * width..]);
+            }
         }
     }
 }

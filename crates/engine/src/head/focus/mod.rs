@@ -1,4 +1,7 @@
-//! Focus: a gain for each ear and band that follows the signal. `docs/methods-focus.md` has the method.
+//! Focus: a gain for each ear and band that follows the signal. `docs/methods.md` has the method.
+//!
+//! Its nearest relative is HADES, in McCormack and others' Spatial Audio Framework. That matches the ears' whole
+//! covariance, where focus leaves their coherence alone.
 
 mod analysis;
 mod bands;
@@ -88,9 +91,9 @@ impl Stage for FocusStage {
                     if hop == 0 {
                         equaliser.aim(self.analysis.gains(side), amount);
                     }
-                    equaliser.play(ear, fade);
+                    equaliser.play(self.kernel, ear, fade);
                 }
-                self.analysis.hop(hop, controls, inputs);
+                self.analysis.hop(self.kernel, hop, controls, inputs);
             },
         );
     }

@@ -8,6 +8,8 @@ use crate::{Controls, FirMatrix};
 
 /// In radians: how far the head turns before the spectra are worked out anew.
 const STALE: f64 = 0.02;
+/// The spectra serve at least so many frames, which last 21 ms. Their errors, which focus corrects, change slowly with the pose.
+const LEAST_FRAMES: usize = 4;
 
 #[derive(Clone)]
 pub(super) struct FilterResponses {
@@ -20,6 +22,8 @@ pub(super) struct FilterResponses {
     /// Each set's gain at that pose, and whether the spectra have yet to follow.
     gains: Vec<f32>,
     is_stale: bool,
+    /// The frames that they have served.
+    frames: usize,
     /// By ear and input.
     pub spectra: [Vec<FrameSpectrum>; 2],
 }
@@ -36,6 +40,7 @@ impl FilterResponses {
             pose: None,
             gains: vec![1.0; head.turning.sets()],
             is_stale: true,
+            frames: 0,
             spectra: [spectra.clone(), spectra],
         }
     }
@@ -58,14 +63,20 @@ impl FilterResponses {
             _ => controls.head_on_array(),
         };
         self.is_stale = self.pose.is_none();
+        self.frames = self.frames.saturating_add(1);
         if !pose.is_finite() || self.pose.is_some_and(|last| last.angle_between(pose) < STALE) {
             return;
         }
+        // Ambisonics is turned before filters that never change.
+        let has_sets = matches!(self.turning, Turning::Yaw(_) | Turning::Poses(_));
+        if has_sets && self.pose.is_some() && self.frames < LEAST_FRAMES {
+            return;
+        }
+        self.frames = 0;
         self.pose = Some(pose);
         match &self.turning {
             Turning::Yaw(functions) => set_gains(functions, controls, &mut self.gains),
             Turning::Poses(grid) => set_gains(grid, controls, &mut self.gains),
-            // Ambisonics is turned before filters that never change.
             Turning::InputHarmonics(_) | Turning::OutputHarmonics(_) => return,
         }
         self.is_stale = true;
