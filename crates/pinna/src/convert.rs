@@ -79,6 +79,7 @@ pub fn convert(
             reader: recording.reader,
             renderer,
             second_renderer: None,
+            has_short_memory: false,
             controls,
             pose: &pose,
             roles,

@@ -90,6 +90,7 @@ pub fn simulate_measured(
     let pose = |seconds: f64| motion.at(seconds);
     let performance = Performance {
         second_renderer: None,
+        has_short_memory: false,
         name: named(&files),
         reader,
         renderer,

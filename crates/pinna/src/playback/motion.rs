@@ -1,7 +1,8 @@
 //! The listener's pose over time: a track, and a pose that adds to it.
 
-use std::cell::Cell;
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::{NamedPreset, Playback};
 use crate::tracking::Track;
@@ -55,11 +56,11 @@ impl Motion {
         } else {
             "To follow them, design a preset with --axes all."
         };
-        let is_watching = Cell::new(!preset.loaded.follows_tilt());
+        let is_watching = AtomicBool::new(!preset.loaded.follows_tilt());
         move |seconds| {
             let pose = self.at(seconds);
-            if is_watching.get() && pose.is_tilted() {
-                is_watching.set(false);
+            if is_watching.load(Relaxed) && pose.is_tilted() {
+                is_watching.store(false, Relaxed);
                 observer.warn_once(format_args!(
                     "{preset} follows yaw alone, so pitch and roll are left out. {remedy}"
                 ));

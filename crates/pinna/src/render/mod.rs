@@ -76,6 +76,10 @@ impl<'a> Rendering<'a> {
         let (mut renderer, _shared_filters) = preset.loaded.renderer(rate, controls.focus.is_some())?;
         let [of_scene, second_renderer] =
             scene.map_or(Ok([None, None]), |scene| scene.renderers(&preset.loaded, rate))?;
+        // Focus, rooms and gliding delays remember too much. A still head has faster filters, and waits for the disk.
+        let is_plain_head =
+            product.kind() == Kind::Head && of_scene.is_none() && renderer.is_linear(&controls);
+        let has_short_memory = is_plain_head && !motion.is_still();
         renderer = of_scene.unwrap_or(renderer);
         // Panner's rooms and shelves ring for longer than a matrix of filters would.
         if motion.is_still() && !is_panner {
@@ -87,6 +91,7 @@ impl<'a> Rendering<'a> {
             reader,
             renderer,
             second_renderer,
+            has_short_memory,
             controls,
             pose: &pose,
             roles,

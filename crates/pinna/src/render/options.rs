@@ -7,7 +7,7 @@ use pinna_formats::internal::audio::{AudioReader, Role, SoundDescription};
 
 use crate::delivery::{Delivery, Draft};
 use crate::settings::GAIN;
-use crate::stream::{BLOCK, RenderJob};
+use crate::stream::{BLOCK, Destination, RenderJob};
 use crate::{Controls, Depth, Observer, Playback, Pose, Result};
 
 /// In seconds. A part of a recording is read from this much before the filters' tail, so that focus has settled.
@@ -41,9 +41,11 @@ pub(crate) struct Performance<'a> {
     pub renderer: Renderer,
     /// As [`RenderJob::second_renderer`].
     pub second_renderer: Option<Renderer>,
+    /// As [`RenderJob::has_short_memory`].
+    pub has_short_memory: bool,
     pub controls: Controls,
     /// The listener's pose at each time.
-    pub pose: &'a dyn Fn(f64) -> Pose,
+    pub pose: &'a (dyn Fn(f64) -> Pose + Sync),
     /// What the renderer's outputs are.
     pub roles: Vec<Role>,
 }
@@ -95,7 +97,16 @@ impl RenderOptions {
         memory: Option<&mut Vec<f32>>,
         observer: &Observer,
     ) -> Result<Option<Draft>> {
-        let Performance { name, mut reader, renderer, second_renderer, controls, pose, roles } = performance;
+        let Performance {
+            name,
+            mut reader,
+            renderer,
+            second_renderer,
+            has_short_memory,
+            controls,
+            pose,
+            roles,
+        } = performance;
         let (rate, channels) = (reader.rate(), renderer.outputs());
         let new_rate = self.delivery.rate.unwrap_or(rate);
         ensure!(
@@ -125,14 +136,19 @@ impl RenderOptions {
             reader.end_at(kept.end);
         }
         let draft_file = draft.as_ref().map(Draft::file);
+        let destination = match (memory, &draft_file) {
+            (Some(memory), _) => Destination::Memory(memory),
+            (None, Some(file)) => Destination::Draft(file),
+            (None, None) => Destination::Output,
+        };
         let job = RenderJob {
             second_renderer,
+            has_short_memory,
             first_read,
             first_kept: kept.start,
             tail: self.tail,
             gain_db: self.gain_db,
-            draft: draft_file.as_deref(),
-            memory,
+            destination,
             depth: self.depth,
             description,
             ..RenderJob::new(renderer, rate, kept.end, output)

@@ -10,6 +10,12 @@ const IN_FLIGHT: usize = 6;
 /// For fewer blocks, threads take longer to start than they save.
 const FEWEST_BLOCKS: usize = 16;
 
+/// The cores that one file may use. A batch has a file on each core already.
+pub(super) fn free_cores() -> usize {
+    let is_in_batch = rayon::current_thread_index().is_some();
+    if is_in_batch { 1 } else { thread::available_parallelism().map_or(1, usize::from) }
+}
+
 /// Takes `count` blocks through the three steps, in their order. A step gets each one's number.
 /// Blocks are copies of `empty`, and are used again. The first error ends all steps.
 pub fn run<B: Clone + Send>(
@@ -19,10 +25,7 @@ pub fn run<B: Clone + Send>(
     mut work: impl FnMut(usize, &mut B) -> Result<()>,
     mut write: impl FnMut(usize, &mut B) -> Result<()> + Send,
 ) -> Result<()> {
-    // A batch has a file on each core already.
-    let has_cores = rayon::current_thread_index().is_none()
-        && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
-    if count < FEWEST_BLOCKS || !has_cores {
+    if count < FEWEST_BLOCKS || free_cores() == 1 {
         return (0..count).try_for_each(|number| {
             read(number, &mut empty)?;
             work(number, &mut empty)?;
