@@ -87,16 +87,20 @@ fn the_demo_writes_what_it_says_to_a_new_folder_and_the_scene_turns() {
     std::fs::create_dir(desk.path("pinna-demo")).unwrap();
     let printed = desk.run("demo");
     assert_eq!(std::fs::read_dir(desk.path("pinna-demo")).unwrap().count(), 0);
-    for entry in std::fs::read_dir(desk.path("pinna-demo-2")).unwrap() {
-        assert!(printed.contains(entry.unwrap().file_name().to_str().unwrap()));
+    let explained = printed + &std::fs::read_to_string(desk.path("pinna-demo-2/README.txt")).unwrap();
+    let mut bytes = 0;
+    for entry in std::fs::read_dir(desk.path("pinna-demo-2")).unwrap().map(Result::unwrap) {
+        assert!(explained.contains(entry.file_name().to_str().unwrap()));
+        bytes += entry.metadata().unwrap().len();
     }
+    assert!(bytes < 60_000_000, "{bytes}");
     let [still, turning] =
         ["still", "turning"].map(|name| desk.read_wav(&format!("pinna-demo-2/head-{name}.wav")));
     assert!((-30.0..-14.0).contains(&level_db(&turning[0])), "{}", level_db(&turning[0]));
-    // These cannot be equal in every bit: a still head is rendered in long partitions, which round differently.
-    assert!((0..140_000).all(|frame| (still[0][frame] - turning[0][frame]).abs() < 1e-6));
+    // A still head is rendered in long partitions, which round differently. That may move a sample by one step of 16 bits.
+    assert!((0..90_000).all(|frame| (still[0][frame] - turning[0][frame]).abs() < 1.5 / 32_768.0));
     // Facing the shaker on the right puts the three others on the left or behind.
-    assert!(balance_db(&turning, 410_000..500_000) > 1.0 && balance_db(&turning, 220_000..310_000) < -1.0);
+    assert!(balance_db(&turning, 225_000..265_000) > 1.0 && balance_db(&turning, 130_000..178_000) < -1.0);
 }
 
 /// A long file with a still head takes a faster way. A track that holds takes the usual one.
@@ -120,5 +124,29 @@ fn a_long_still_render_has_the_sound_and_the_length_of_one_with_a_track_that_hol
         let error = level_db(&errors) - level_db(&held);
         // With no rounding error at all, both would have taken the same way.
         assert!(error.is_finite() && error < -110.0, "{flags}: {error} dB");
+    }
+}
+
+/// With two cores or more, a long file is cut in time. In a batch it is not, since each file has one core.
+#[test]
+fn a_long_file_with_a_track_has_the_same_sound_alone_as_in_a_batch() {
+    let desk = Desk::new();
+    // The head moves, rests and jumps around the first cuts, which are 2.048 s apart.
+    desk.write("turn.csv", "time,yaw,pitch\n0,0,0\n2.03,170,30\n4.09,170,30\n4.09,-20,0\n9,-150,-40");
+    for name in ["a.wav", "b.wav"] {
+        desk.write_wav(name, 48_000, &noise(4, 430_000));
+    }
+    desk.write("four.csv", "x,y\n0.03,0\n0,0.04\n-0.05,0\n0,-0.02");
+    desk.run("design --array four.csv --method magnitude --set decomposition.method=harmonics -o yaw.pinna");
+    let on_all_axes = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/frozen/2/all-axes.pinna");
+    std::fs::copy(on_all_axes, desk.path("all.pinna")).unwrap();
+    for preset in ["yaw.pinna", "all.pinna", "ambix-1 --xyz 500=6"] {
+        let flags = format!("--preset {preset} --track turn.csv --tail");
+        desk.run(&format!("render a.wav -o alone.wav {flags}"));
+        desk.run(&format!("render a.wav b.wav -o batch/ {flags}"));
+        let [alone, in_batch] = ["alone.wav", "batch/a.wav"].map(|name| desk.read_wav(name).concat());
+        assert_eq!(alone.len(), in_batch.len());
+        let worst = alone.iter().zip(&in_batch).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+        assert!(worst < 1e-6, "{preset}: {worst}");
     }
 }

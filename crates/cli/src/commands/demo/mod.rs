@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use pinna::settings::{DISTANCE, FOCUS};
 use pinna::{
-    Direction, Kind, PresetChoice, QuickRecipe, RenderOptions, Room, SourcePlace, write_file, write_sound,
+    Depth, Direction, Kind, PresetChoice, QuickRecipe, RenderOptions, Room, SourcePlace, write_file,
+    write_sound,
 };
 
 use crate::terminal::{OBSERVER, say};
@@ -18,17 +19,40 @@ use music::{Musician, RATE, SECONDS};
 /// The head's yaw in degrees at times in seconds: ahead, to the guitar, to the shaker, and round.
 const TURNS: [(f64, f64); 8] = [
     (0.0, 0.0),
-    (3.0, 0.0),
-    (4.5, 60.0),
-    (6.5, 60.0),
-    (8.5, -80.0),
-    (10.5, -80.0),
-    (16.0, -360.0),
+    (2.0, 0.0),
+    (2.7, 60.0),
+    (3.7, 60.0),
+    (4.7, -80.0),
+    (5.5, -80.0),
+    (7.5, -360.0),
     (SECONDS, -360.0),
 ];
 
 /// A listener in front of the loudspeakers, who stands still at first.
-const WALK: &str = "time,yaw,x,y\n0,0,0,0\n3,0,0,0\n6,-15,0,0.3\n9,0,-0.3,0\n12,15,0,-0.3\n16,0,0,0\n";
+const WALK: &str = "time,yaw,x,y\n0,0,0,0\n2,0,0,0\n3.5,-15,0,0.3\n5,0,-0.3,0\n6.5,15,0,-0.3\n8,0,0,0\n";
+
+const CONTENTS: &str = "\
+players.wav        the four players, dry, one in each channel: marimba at 0°, guitar at 60° to the left,
+                   shaker at 80° to the right, bell at 160° to the left
+turn.csv           a head that turns to the guitar after 2 s, then to the shaker, then all the way round
+panned.wav         the players through Pinna Panner while the head turns
+in-a-room.wav      the same with the players 2 m away in a studio, which takes them out of the head
+
+array.wav          what a simulated array of 24 microphones records of them
+array.pinna        the filters for that array
+head-still.wav     the array through Pinna Head, facing the front
+head-turning.wav   the same recording while the head turns. It should sound like panned.wav
+
+first-order.wav    the players in first-order Ambisonics
+first-order.pinna  the filters for that
+unfocused.wav      it through Pinna Head while the head turns
+focused.wav        the same with focus. Each player's level is nearer to that in panned.wav
+
+walk.csv           a listener who starts to walk after 2 s, in front of 16 loudspeakers on an arc
+feeds.wav          head-still.wav through Pinna Transaural, for those loudspeakers
+followed.wav       what that listener hears with filters that follow. It should sound like head-still.wav
+left-behind.wav    the same if the filters stay where the listener began. The scene collapses
+";
 
 #[derive(clap::Args)]
 pub struct Args {}
@@ -41,50 +65,18 @@ pub fn run(_: &Args) -> Result<()> {
         let _ = fs::remove_dir_all(&folder);
         return Err(error);
     }
-    let places: Vec<String> =
-        players.iter().map(|player| format!("{} {}°", player.name, player.azimuth)).collect();
     let folder = folder.display();
-    let places = places.join(", ");
     say(format_args!(
-        "Wrote {folder}/ with {SECONDS} seconds of a quartet ({places}; left is positive).
+        "Wrote {folder}/, with {SECONDS} seconds of a quartet. Put on headphones, and play:
 
-  players.wav        the four players, dry, one in each channel
-  array.wav          what a simulated array of 24 microphones records of them
-  array.pinna        the filters for that array
-  turn.csv           a head's yaw over time
-  head-still.wav     the array through Pinna Head, facing the front
-  head-turning.wav   the same recording while the head turns
-  panned.wav         the dry players through Pinna Panner while the head turns, with no array
-  in-a-room.wav      the same with the players 2 m away, in a studio
-  first-order.wav    the players in first-order Ambisonics
-  first-order.pinna  the filters for that
-  unfocused.wav      it through Pinna Head while the head turns
-  focused.wav        the same with focus
-  feeds.wav          head-still.wav through Pinna Transaural: feeds for 16 loudspeakers on an arc
-  walk.csv           a listener who walks about in front of them
-  followed.wav       what that listener's ears would hear, with filters that follow
-  left-behind.wav    the same if the filters stayed where the listener began
+  in-a-room.wav                  marimba ahead, guitar left, shaker right, bell behind; then the head turns
+  head-turning.wav               the same players with no room, through an array of 24 microphones
+  unfocused.wav, focused.wav     first-order Ambisonics, without focus and with it
+  left-behind.wav, followed.wav  loudspeakers whose filters stay, or follow a listener who walks
 
-Put on headphones and play {folder}/in-a-room.wav. Listen for:
-   0 s   the marimba ahead, the guitar on the left, the shaker on the right, the bell behind
-   3 s   the head turns to the guitar, which comes to the middle; the marimba moves right
-   7 s   the head turns to the shaker, and the marimba crosses to the left
-  11 s   the head turns on, all the way round, with no click
-
-panned.wav is that scene with no room, and sounds much nearer to the head. head-turning.wav should
-sound like it: it is what the array makes of the same players.
-
-Compare unfocused.wav with focused.wav. With focus, each player's level at the ears is nearer to that in
-panned.wav.
-
-Then play followed.wav. It should sound like head-still.wav, though the listener walks. In
-left-behind.wav the scene collapses as soon as the listener moves, after 3 s.
-
-These are the ears of a mannequin, so front and back may be unclear. A model predicts that
-a well-chosen person's ears suit most people better. To get those, and to try another angle:
+README.txt there explains the other files. These are a mannequin's ears. To try a person's:
   pinna ears get
-  pinna render {folder}/array.wav -o person.wav --preset {folder}/array.pinna --ears common
-  pinna render {folder}/array.wav -o left.wav --preset {folder}/array.pinna --yaw=90"
+  pinna render {folder}/array.wav -o person.wav --preset {folder}/array.pinna --ears common"
     ));
     Ok(())
 }
@@ -111,12 +103,14 @@ fn write_files(folder: &Path, players: &[Musician]) -> Result<()> {
     let channels: Vec<Vec<f32>> = players.iter().map(|player| player.samples.clone()).collect();
     write_sound(&folder.join("players.wav"), RATE, &channels)?;
     write_file(&folder.join("turn.csv"), turning_track().as_bytes())?;
+    write_file(&folder.join("README.txt"), CONTENTS.as_bytes())?;
     write_file(&folder.join("walk.csv"), WALK.as_bytes())?;
 
     let sources: Vec<SourcePlace> =
         players.iter().map(|player| Direction::from_degrees(player.azimuth, 0.0).into()).collect();
     let options = |preset: &str, track: Option<&str>| {
         let mut options = RenderOptions::default();
+        options.depth = Depth::Bits16;
         options.playback.preset = PresetChoice::Named(preset.into());
         options.playback.track = track.map(|name| folder.join(name));
         options

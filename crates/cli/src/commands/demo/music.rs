@@ -5,10 +5,11 @@ use std::f32::consts::TAU;
 use pinna::SampleRate;
 
 pub const RATE: SampleRate = SampleRate::DEFAULT;
-pub const SECONDS: f64 = 18.0;
+pub const SECONDS: f64 = 8.5;
 
-/// Seconds in a quaver. Eight make a bar, and eight bars the piece.
-const QUAVER: f64 = 0.25;
+/// Seconds in a quaver. Eight make a bar, and four bars the piece.
+const QUAVER: f64 = 0.22;
+const LAST_QUAVER: usize = 32;
 /// C, A minor, F and G, as MIDI notes.
 const CHORDS: [[u8; 4]; 4] = [[48, 55, 60, 64], [45, 52, 57, 60], [41, 53, 57, 60], [43, 50, 55, 59]];
 /// A note for each quaver, or 0 for none.
@@ -20,7 +21,6 @@ const TUNE: [[u8; 8]; 4] = [
 ];
 
 pub struct Musician {
-    pub name: &'static str,
     /// In degrees, growing to the left.
     pub azimuth: f64,
     pub samples: Vec<f32>,
@@ -28,18 +28,17 @@ pub struct Musician {
 
 /// All four have sharp onsets and a wide spectrum, which is what the ear locates best.
 pub fn quartet() -> [Musician; 4] {
-    let player = |name, azimuth| Musician { name, azimuth, samples: vec![0.0; RATE.samples(SECONDS)] };
-    let mut players =
-        [player("marimba", 0.0), player("guitar", 60.0), player("shaker", -80.0), player("bell", 160.0)];
+    let player = |azimuth| Musician { azimuth, samples: vec![0.0; RATE.samples(SECONDS)] };
+    let mut players = [0.0, 60.0, -80.0, 160.0].map(player);
     let [marimba, guitar, shaker, bell] = &mut players;
     let mut random = fastrand::Rng::with_seed(1);
-    for quaver in 0..=64 {
+    for quaver in 0..=LAST_QUAVER {
         let time = 0.1 + quaver as f64 * QUAVER;
         let bar = quaver / 8 % 4;
         let beat = quaver % 8;
         guitar.play(time, 0.13, &pluck(CHORDS[bar][[0, 1, 2, 3, 1, 2, 3, 2][beat]]));
         shaker.play(time, if beat % 2 == 1 { 0.09 } else { 0.04 }, &shake(&mut random));
-        let note = if quaver == 64 { 72 } else { TUNE[bar][beat] };
+        let note = if quaver == LAST_QUAVER { 72 } else { TUNE[bar][beat] };
         if note != 0 {
             marimba.play(
                 time,
@@ -67,7 +66,7 @@ impl Musician {
 
 /// Decaying partials: each one's ratio to the note's frequency, its level, and its time constant.
 fn strike(note: u8, partials: &[(f32, f32, f32)]) -> Vec<f32> {
-    const LENGTH: f32 = 1.8;
+    const LENGTH: f32 = 1.3;
     let hertz = 440.0 * ((f32::from(note) - 69.0) / 12.0).exp2();
     let sample = |n: usize| {
         let time = n as f32 / RATE.hertz() as f32;
