@@ -6,6 +6,7 @@
 mod guard;
 mod host;
 mod meters;
+mod old_glibc;
 mod worker;
 
 mod state;

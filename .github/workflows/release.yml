@@ -15,15 +15,20 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Ubuntu, so that the binaries run with older C libraries too.
-        os: [ubuntu-22.04, macos-latest, windows-latest]
+        os: [ubuntu-latest, macos-latest, windows-latest]
+        # Built in Debian 12, the binaries need no newer C library than docs/installing.md says.
+        include:
+          - os: ubuntu-latest
+            container: rust:1-bookworm
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: rustup update stable
+        if: ${{ !matrix.container }}
       - run: cargo xtask dist
       - run: cargo run --release -- demo
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: pinna-${{ matrix.os }}
           if-no-files-found: error
@@ -38,7 +43,7 @@ jobs:
         os: [ubuntu-latest, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       # On Linux it builds in a container with an old C library.
       - uses: PyO3/maturin-action@v1
         with:
@@ -50,7 +55,7 @@ jobs:
       - run: python -m pip install numpy
       - run: python -m pip install --no-index --find-links target/wheels pinna
       - run: python -c "import pinna; print(pinna.Preset('em32'))"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.os }}
           if-no-files-found: error
@@ -67,7 +72,7 @@ jobs:
       GH_REPO: ${{ github.repository }}
       TAG: ${{ github.ref_name }}
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           merge-multiple: true
       - run: sha256sum pinna-* > SHA256SUMS

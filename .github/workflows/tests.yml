@@ -16,7 +16,7 @@ jobs:
     container: rust:1-bookworm
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: rustup component add clippy rustfmt
       - run: cargo xtask lint
       - run: cargo xtask test
@@ -29,9 +29,9 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: rustup update stable
       - run: cargo xtask test-build
       # These machines have no OpenGL, so the two modules that open real windows are left out.
-      - run: "cargo test --workspace --exclude pinna-live --locked --no-fail-fast -- --skip drawing:: --skip handling::"
+      - run: "cargo test --workspace --exclude pinna-live --exclude pinna-python --locked --no-fail-fast -- --skip drawing:: --skip handling::"
       - run: cargo xtask bundle

@@ -8,14 +8,19 @@ use std::process::Command;
 use anyhow::Result;
 
 use crate::install::copy;
-use crate::licences;
-use crate::products::{FORMATS, PRODUCTS, bundle_name};
+use crate::products::{FORMATS, PRODUCTS, bundle_name, product_files};
 use crate::shell::{self, pinna, printed, target};
+use crate::{baseline, licences};
 
 const COMPLETIONS: [(&str, &str); 4] =
     [("bash", "pinna.bash"), ("zsh", "_pinna"), ("fish", "pinna.fish"), ("powershell", "pinna.ps1")];
 
 pub fn run() -> Result<()> {
+    if cfg!(target_os = "linux") {
+        for file in product_files().into_iter().chain(["pinna-live".to_owned()]) {
+            baseline::check(&target().join("release").join(file))?;
+        }
+    }
     let dist = target().join("dist");
     let processor = if cfg!(target_os = "macos") { "universal" } else { ARCH };
     let name = format!("pinna-{}-{OS}-{processor}", env!("CARGO_PKG_VERSION"));

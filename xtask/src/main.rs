@@ -1,5 +1,6 @@
 //! `cargo xtask`: everything that takes more than one `cargo` command.
 
+mod baseline;
 mod bundle;
 mod cross;
 mod dist;
@@ -104,7 +105,24 @@ fn screenshots() -> Result<()> {
 fn bench(case: &[&str]) -> Result<()> {
     tools::debian_packages(&["g++", "libzita-convolver-dev", "libfftw3-dev", "ffmpeg", "time"])?;
     bundle()?;
+    if case.is_empty() || case.contains(&"design") {
+        build_yardstick()?;
+    }
     run(cargo(["run", "--release", "--package", "pinna-benchmarks"]).args(case))
+}
+
+/// Builds the command of an earlier release, against whose designs the benchmark times today's.
+fn build_yardstick() -> Result<()> {
+    const RELEASE: &str = "8862ca8";
+    let folder = target().join("yardstick");
+    let archive = folder.join("source.tar");
+    if !archive.exists() {
+        std::fs::create_dir_all(&folder)?;
+        run(Command::new("git").args(["archive", RELEASE, "--output"]).arg(&archive))?;
+    }
+    run(Command::new("tar").arg("-xf").arg(&archive).current_dir(&folder))?;
+    run(cargo(["build", "--release", "--locked", "--package=pinna-cli", "--target-dir=."])
+        .current_dir(&folder))
 }
 
 fn presets(names: &[&str]) -> Result<()> {
