@@ -24,6 +24,22 @@ fn pinna_entries(product: &Product, movements: &[(&str, Movement)]) -> Vec<Entry
         .collect()
 }
 
+/// The kernel that most processors have: the fastest but for AVX-512.
+fn usual_kernel() -> Kernel {
+    Kernel::available().into_iter().find(|kernel| kernel.name() != "AVX-512").unwrap_or(Kernel::plain())
+}
+
+/// zita-convolver with the plain matrix of 24 microphones, as a yardstick for any number of inputs.
+fn plain_zita(zita: &Zita) -> Result<Entry<'_>> {
+    let Product::Head(plain) = preset::open(Path::new("golomb-24"))?.product else {
+        bail!("golomb-24 is not for Head")
+    };
+    let matrix = FirMatrix::new(RATE, 24, 2, 0, plain.at(Angle::ZERO))?;
+    let best =
+        Race::new(24, 2).best_zita(zita, &matrix, &mut Pinna::new(Renderer::fixed(&matrix), |_, _| ()))?;
+    Ok(Entry::new(best.name, FirstInputs(24, best.contender)))
+}
+
 /// A still head as a tracker reports it: a hundred times a second, within 0.2° and 1 mm.
 fn jitter(share: f64) -> Pose {
     let seconds = share * (BLOCKS * HOP) as f64 / RATE.hertz();
@@ -70,9 +86,11 @@ pub fn axes() -> Result<()> {
     let on_all_axes = pinna_app::design(&recipe, "em32", &Default::default())?.preset.product;
     let factory = |name: &str| preset::open(Path::new(name)).map(|preset| preset.product);
     let entry = |name: &str, product: &Product, movement: Movement| {
-        Entry::new(name.to_owned(), Pinna::new(Renderer::new(product, RATE), movement))
+        Entry::new(name.to_owned(), Pinna::new(renderer_on(usual_kernel(), product, RATE), movement))
     };
+    let zita = &Zita::compile()?;
     let mut entries = vec![
+        plain_zita(zita)?,
         entry("em32 by yaw, turning", &factory("em32")?, turning),
         entry("em32 by yaw, still", &factory("em32")?, still),
         entry("em32 on all axes, still", &on_all_axes, still),
@@ -82,11 +100,10 @@ pub fn axes() -> Result<()> {
         entries.push(entry(&format!("{name}, still"), &factory(name)?, still));
         entries.push(entry(&format!("{name}, moving"), &factory(name)?, tilting));
     }
-    Race::new(64, 2).report("Head on all axes", &mut entries);
+    Race::new(64, 2).report(&format!("Head on all axes, {}", usual_kernel().name()), &mut entries);
     Ok(())
 }
 
-/// The yardstick is the plain matrix of 24 microphones.
 pub fn focus() -> Result<()> {
     fn still(_: f64, controls: &mut Controls) {
         controls.focus = Some(1.0);
@@ -97,20 +114,16 @@ pub fn focus() -> Result<()> {
     };
     let zita = &Zita::compile()?;
     let factory = |name: &str| preset::open(Path::new(name)).map(|preset| preset.product);
-    let Product::Head(plain) = factory("golomb-24")? else { bail!("golomb-24 is not for Head") };
-    let matrix = FirMatrix::new(RATE, 24, 2, 0, plain.at(Angle::ZERO))?;
-    let best =
-        Race::new(24, 2).best_zita(zita, &matrix, &mut Pinna::new(Renderer::fixed(&matrix), |_, _| ()))?;
-    let mut entries = vec![Entry::new(best.name, FirstInputs(24, best.contender))];
+    let mut entries = vec![plain_zita(zita)?];
     for name in ["em32", "ambix-1"] {
         for (doing, movement) in
             [("off", (|_, _| ()) as Movement), ("on, still", still), ("on, turning", turning)]
         {
-            let pinna = Pinna::new(Renderer::new(&factory(name)?, RATE), movement);
+            let pinna = Pinna::new(renderer_on(usual_kernel(), &factory(name)?, RATE), movement);
             entries.push(Entry::new(format!("{name}, {doing}"), pinna));
         }
     }
-    Race::new(32, 2).report("Focus", &mut entries);
+    Race::new(32, 2).report(&format!("Focus, {}", usual_kernel().name()), &mut entries);
     Ok(())
 }
 

@@ -24,8 +24,12 @@ use anyhow::{Context, Result, ensure};
 type Case = fn() -> Result<()>;
 
 /// These may use every core.
-const FREE: &[(&str, Case)] =
-    &[("design", waiting::design), ("tracking", tracking::run), ("master", masters::run)];
+const FREE: &[(&str, Case)] = &[
+    ("design", waiting::design),
+    ("cores", render::cores),
+    ("tracking", tracking::run),
+    ("master", masters::run),
+];
 /// These get one core, for themselves and for any threads and programs that they start.
 const PINNED: &[(&str, Case)] = &[
     ("head", engine::head),

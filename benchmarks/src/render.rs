@@ -33,9 +33,7 @@ pub fn run() -> Result<()> {
             1,
         )?;
     }
-    let mut random = fastrand::Rng::with_seed(1);
-    let second: Vec<Vec<f32>> =
-        (0..MICROPHONES).map(|_| (0..RATE.get()).map(|_| 0.1 * (random.f32() - 0.5)).collect()).collect();
+    let second = second_of_noise();
     write(&folder.join("short.wav"), Depth::Bits24, &second, SECONDS)?;
     write(&folder.join("long.wav"), Depth::Bits24, &second, 10 * SECONDS)?;
 
@@ -67,6 +65,34 @@ pub fn run() -> Result<()> {
     println!("| `pinna render` | {short:.2} | {:.1} | {memory:.0} MB |", peer / short);
     println!("| reading the file alone | {reading:.2} | {:.1} | |", peer / reading);
     println!("| `pinna render`, ten times as long | {long:.2} | | {long_memory:.0} MB |");
+    Ok(())
+}
+
+fn second_of_noise() -> Vec<Vec<f32>> {
+    let mut random = fastrand::Rng::with_seed(1);
+    (0..MICROPHONES).map(|_| (0..RATE.get()).map(|_| 0.1 * (random.f32() - 0.5)).collect()).collect()
+}
+
+/// One long file with a head that never rests, on two cores against one.
+pub fn cores() -> Result<()> {
+    const LONG: usize = 5 * SECONDS;
+    const CORE_ROUNDS: usize = 5;
+    let folder = tempfile::tempdir_in(built("")?)?;
+    write(&folder.path().join("long.wav"), Depth::Bits24, &second_of_noise(), LONG)?;
+    let rows: String = (0..=LONG).map(|second| format!("{second},{}\n", 90 * (second % 4))).collect();
+    std::fs::write(folder.path().join("turn.csv"), format!("time,yaw\n{rows}"))?;
+    let seconds = |cores: &str| {
+        let mut command = Command::new("taskset");
+        command.args(["--cpu-list", cores]).arg(built("release/pinna")?).current_dir(&folder);
+        command.args(["render", "long.wav", "-o", "ears.wav", "--track=turn.csv"]);
+        timed(1, || finish(&mut command).map(drop))
+    };
+    let mut rounds: Vec<(f64, f64)> =
+        (0..CORE_ROUNDS).map(|_| Ok((seconds("0")?, seconds("0,1")?))).collect::<Result<_>>()?;
+    rounds.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    let (one, two) = rounds[CORE_ROUNDS / 2];
+    println!("\n| {LONG} s with a track: seconds on one core | on two | ratio |\n| --- | --- | --- |");
+    println!("| {one:.2} | {two:.2} | {:.2} |", one / two);
     Ok(())
 }
 

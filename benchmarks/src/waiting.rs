@@ -2,37 +2,69 @@
 #![allow(unsafe_code, reason = "loading a plugin runs its code")]
 
 use std::process::Command;
+use std::sync::mpsc::channel;
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 use clack_host::prelude::*;
-
+use pinna::ears::{FittedEars, ListenerProfile};
+use pinna::{FittedPreset, LoadedPreset, Observer, Player};
 use pinna_formats::internal::audio::AudioWriter;
 
 use crate::contender::RATE;
 use crate::{built, finish, timed};
 
+/// Contenders take turns so often, and the median round counts.
+const ROUNDS: usize = 3;
+
+/// Designs, beside those of the release 8862ca8, which `cargo xtask bench` builds.
 pub fn design() -> Result<()> {
     let folder = tempfile::tempdir()?;
-    println!(
-        "\n| `pinna design` on {} cores | seconds |\n| --- | --- |",
-        std::thread::available_parallelism()?
-    );
-    let seconds = |flags: &[&str]| {
-        let mut command = Command::new(built("release/pinna")?);
-        command.args(["design", "-o", "x.pinna"]).args(flags).current_dir(&folder);
-        timed(3, || finish(&mut command).map(drop))
+    let seconds = |program: &str, flags: &str| {
+        let mut command = Command::new(built(program)?);
+        command.args(["design", "-o", "x.pinna"]).args(flags.split(' ')).current_dir(&folder);
+        timed(1, || finish(&mut command).map(drop))
     };
-    for flag in ["--kind=transaural", "--kind=panner"] {
-        println!("| `{flag}` | {:.1} |", seconds(&[flag])?);
-    }
-    for flag in ["--array=golomb-24", "--array=em32", "--array=ambix-3"] {
-        let magnitude = seconds(&[flag, "--method=magnitude"])?;
-        let ratio = seconds(&[flag, "--method=perceptual"])? / magnitude;
-        println!(
-            "| `{flag} --method=magnitude` | {magnitude:.1}; the perceptual fit takes {ratio:.1} times that |"
-        );
+    let compare = |name: &str, old_flags: &str, new: &dyn Fn() -> Result<f64>| -> Result<()> {
+        let round = |_| Ok((new()?, seconds("yardstick/release/pinna", old_flags)?));
+        let mut rounds: Vec<(f64, f64)> = (0..ROUNDS).map(round).collect::<Result<_>>()?;
+        rounds.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+        let (new, old) = rounds[ROUNDS / 2];
+        println!("| {name} | {new:.2} | {old:.2} | {:.2} |", new / old);
+        Ok(())
+    };
+    let cores = std::thread::available_parallelism()?;
+    println!("\n| on {cores} cores | seconds | those of 8862ca8 | ratio |\n| --- | --- | --- | --- |");
+    compare("from a choice of ears to a draft for `em32`", "--array=em32", &first_sound)?;
+    for flags in
+        ["--array=em32", "--array=golomb-24", "--array=em32 --axes=all", "--kind=transaural", "--kind=panner"]
+    {
+        compare(&format!("`pinna design {flags}`"), flags, &|| seconds("release/pinna", flags))?;
     }
     Ok(())
+}
+
+/// The seconds until a player has the draft for other ears. As in a plugin's window, one core is left to the sound.
+fn first_sound() -> Result<f64> {
+    let observer = Observer::default();
+    let factory = LoadedPreset::open("em32".as_ref(), &observer)?;
+    let mut ears = FittedEars::new("kemar");
+    // Ears that the cache cannot have.
+    ears.head_width_cm = Some(14.0 + 2.0 * fastrand::f64());
+    let mut profile = ListenerProfile::default();
+    profile.ears = Some(ears);
+    let cores = std::thread::available_parallelism()?.get().max(2) - 1;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(cores).build()?;
+
+    let start = Instant::now();
+    let (sender, drafts) = channel();
+    let whole_design = observer.clone();
+    let observer = pinna::with_drafts(&observer, move |draft| {
+        let _ = sender.send(Player::new(&draft, RATE).map(|_| start.elapsed().as_secs_f64()));
+        whole_design.cancel();
+    });
+    drop(pool.install(|| FittedPreset::new(factory, &profile, &observer)));
+    Ok(drafts.try_recv().context("The design gave no draft")??)
 }
 
 /// Each instance is the only one, so it decodes and prepares its preset.
