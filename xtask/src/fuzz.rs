@@ -24,7 +24,9 @@ pub fn run_targets(chosen: &[&str]) -> Result<()> {
         let mut fuzz = cargo(["fuzz", "run", "--sanitizer=none", name]);
         fuzz.arg(corpus).arg(Path::new("fuzz/seeds").join(name));
         // A preset with a measured room is among these.
-        fuzz.args((*name == "presets").then_some("tests/frozen/2"));
+        if *name == "presets" {
+            fuzz.args(["tests/frozen/2", "tests/frozen/3"]);
+        }
         run(fuzz.args(["--", "-max_total_time=600", "-timeout=10", "-dict=fuzz/words.dict"]))?;
     }
     Ok(())

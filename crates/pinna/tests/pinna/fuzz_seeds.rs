@@ -10,7 +10,7 @@ use crate::support::opened;
 
 #[test]
 fn every_seed_plays_and_among_them_are_focus_and_a_measured_room() {
-    let folders = ["../../fuzz/seeds/presets", "../../tests/frozen/2"];
+    let folders = ["../../fuzz/seeds/presets", "../../tests/frozen/2", "../../tests/frozen/3"];
     let files =
         folders.iter().flat_map(|folder| std::fs::read_dir(folder).unwrap()).map(|file| file.unwrap().path());
     let seeds = files.filter(|file| file.extension().is_some_and(|ending| ending == "pinna"));
