@@ -1,4 +1,13 @@
 //! The comparison of Transaural's beamformers.
+//!
+//! Where the thesis leaves something open, these choices explain how its figures differ:
+//! - Its 16 loudspeakers, 120 cm and spacing of 7 cm do not fit each other. `arc-16` keeps the number and the width, and
+//!   the focus lies where delay and sum has the printed white noise gain. That shifts the levels by up to 1 dB.
+//! - SRR needs the room's absorption. Ours is 100 m², which puts most of that row about 1 dB low.
+//! - The filter length depends on the transform's size and the band's edges, so only its order of magnitude carries over.
+//! - Our focus area is a disc beside the ear, which gives a deeper null 20 cm aside and sends more into the room.
+//! - With the printed α and our frame, `energy-difference` prefers silence in the bass. For playing, those bins fall
+//!   back to delay and sum.
 
 use std::path::Path;
 

@@ -1,4 +1,8 @@
 //! The comparison of Head's fits.
+//!
+//! Plain least squares is loaded a little, or it would amplify rounding. Its weights in the bass therefore stay far
+//! smaller than the paper's, and so does its disturbed error. The paper's joint fit has sets that were measured on four
+//! days, where ours drift by 0.1 dB at random.
 
 use std::path::Path;
 
