@@ -97,8 +97,8 @@ fn the_demo_writes_what_it_says_to_a_new_folder_and_the_scene_turns() {
     let [still, turning] =
         ["still", "turning"].map(|name| desk.read_wav(&format!("pinna-demo-2/head-{name}.wav")));
     assert!((-30.0..-14.0).contains(&level_db(&turning[0])), "{}", level_db(&turning[0]));
-    // A still head is rendered in long partitions, which round differently. That may move a sample by one step of 16 bits.
-    assert!((0..90_000).all(|frame| (still[0][frame] - turning[0][frame]).abs() < 1.5 / 32_768.0));
+    // The two files differ only by their dither, which moves each by up to one step of 16 bits.
+    assert!((0..90_000).all(|frame| (still[0][frame] - turning[0][frame]).abs() < 2.5 / 32_768.0));
     // Facing the shaker on the right puts the three others on the left or behind.
     assert!(balance_db(&turning, 225_000..265_000) > 1.0 && balance_db(&turning, 130_000..178_000) < -1.0);
 }
@@ -132,7 +132,7 @@ fn a_long_still_render_has_the_sound_and_the_length_of_one_with_a_track_that_hol
 fn a_long_file_with_a_track_has_the_same_sound_alone_as_in_a_batch() {
     let desk = Desk::new();
     // The head moves, rests and jumps around the first cuts, which are 2.048 s apart.
-    desk.write("turn.csv", "time,yaw,pitch\n0,0,0\n2.03,170,30\n4.09,170,30\n4.09,-20,0\n9,-150,-40");
+    desk.write("turn.csv", "time,yaw\n0,0\n2.03,170\n4.09,170\n4.09,-20\n9,-150");
     for name in ["a.wav", "b.wav"] {
         desk.write_wav(name, 48_000, &noise(4, 430_000));
     }

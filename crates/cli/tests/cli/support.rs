@@ -81,7 +81,11 @@ impl Desk {
     pub fn read_wav(&self, name: &str) -> Audio {
         let reader = hound::WavReader::open(self.path(name)).unwrap();
         let channels = usize::from(reader.spec().channels);
-        let samples: Vec<f32> = reader.into_samples().map(Result::unwrap).collect();
+        let samples: Vec<f32> = if reader.spec().bits_per_sample == 16 {
+            reader.into_samples::<i16>().map(|sample| f32::from(sample.unwrap()) / 32_768.0).collect()
+        } else {
+            reader.into_samples().map(Result::unwrap).collect()
+        };
         (0..channels)
             .map(|channel| samples.iter().skip(channel).step_by(channels).copied().collect())
             .collect()
