@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
 use pinna_engine::SampleRate;
-use pinna_engine::internal::{LANES, PhasorRamp, fade_in, vectorised};
+use pinna_engine::internal::{PhasorRamp, fade_in};
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 /// A value for each of some [`Bins`].
@@ -89,20 +89,10 @@ impl Bins {
 
     /// Delays a spectrum by a number of samples, which may be fractional or negative.
     pub fn delay(&self, spectrum: &mut [Complex32], samples: f64) {
-        let turn = -TAU * samples / self.size() as f64;
-        // Each step of a ramp waits for the last, so one ramp steps from row to row, and the rows share another.
-        let mut within_row = [Complex32::ZERO; LANES];
-        within_row.iter_mut().zip(PhasorRamp::new(turn)).for_each(|(place, phasor)| *place = narrow(phasor));
-        vectorised(
-            #[inline(always)]
-            || {
-                for (row, first) in spectrum.chunks_mut(LANES).zip(PhasorRamp::new(turn * LANES as f64)) {
-                    row.iter_mut()
-                        .zip(&within_row)
-                        .for_each(|(value, phasor)| *value *= narrow(first) * phasor);
-                }
-            },
-        );
+        let phasors = PhasorRamp::new(-TAU * samples / self.size() as f64);
+        for (value, phasor) in spectrum.iter_mut().zip(phasors) {
+            *value *= narrow(phasor);
+        }
     }
 
     /// The minimum-phase spectrum with these magnitudes, by folding the real cepstrum.

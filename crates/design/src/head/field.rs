@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use num_complex::Complex32;
-use pinna_engine::internal::{LANES, Lanes, Reals};
+use pinna_engine::internal::{LANES, Lanes, Reals, vectorised};
 
 use crate::linear_algebra::{adjoint, inner, multiply};
 
@@ -34,16 +34,25 @@ pub(super) struct HorizonCovariance(Vec<Complex32>);
 impl HorizonCovariance {
     pub fn new(steering: &[Complex32], microphones: usize) -> Self {
         let share = microphones as f32 / steering.len() as f32;
-        let conjugates = adjoint(steering, microphones);
         let mut covariance = vec![Complex32::ZERO; microphones * microphones];
-        let mut sums = vec![Lanes::default(); microphones];
-        // Each lane takes one column of the covariance.
+        // Each lane takes one column. The fit is sensitive to rounding, so these sums are not fused or reordered: a
+        // factory preset's recipe would no longer design it.
         for first in (0..microphones).step_by(LANES) {
             let width = LANES.min(microphones - first);
-            let in_lanes = |source: &[Complex32]| Lanes::of(&source[first..][..width]);
-            multiply(&conjugates, &steering.chunks(microphones).map(in_lanes).collect::<Vec<_>>(), &mut sums);
+            let mut sums = vec![Lanes::default(); microphones];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for source in steering.chunks(microphones) {
+                        let others = Lanes::of(&source[first..][..width]);
+                        for (sum, value) in sums.iter_mut().zip(source) {
+                            *sum += Lanes::splat(value.conj() * share) * others;
+                        }
+                    }
+                },
+            );
             for (row, sums) in covariance.chunks_mut(microphones).zip(&sums) {
-                (0..width).for_each(|lane| row[first + lane] = share * sums.get(lane));
+                (0..width).for_each(|lane| row[first + lane] = sums.get(lane));
             }
         }
         Self(covariance)
