@@ -90,7 +90,11 @@ pub(super) fn fit(
             let basis = poses.project(groups.iter().map(|group| &group.weights[..]));
             groups.par_iter_mut().for_each(|group| group.weights = poses.expand_group(&basis, group.index));
             if last {
+                let first_between = fitted.len();
                 extend_to(&mut fitted, basis, leapt);
+                if goal == MagnitudeGoal::Draft && leapt > 1 {
+                    restore_power(&mut fitted[first_between - 1..]);
+                }
             }
         }
     }
@@ -105,6 +109,19 @@ fn extend_to(fitted: &mut Vec<BasisBin>, basis: BasisBin, bins: usize) {
         fitted.push(fitted[last].iter().zip(&basis).map(|(from, to)| from + share * (to - from)).collect());
     }
     fitted.push(basis);
+}
+
+/// A straight line between weights of different phase passes nearer to zero. In a start, the descent makes that up.
+/// This scales the bins between the first and the last, so that their power lies on a straight line.
+fn restore_power(bins: &mut [BasisBin]) {
+    let power = |basis: &BasisBin| basis.iter().map(Complex32::norm_sqr).sum::<f32>();
+    let last = bins.len() - 1;
+    let (from, to) = (power(&bins[0]), power(&bins[last]));
+    for (step, basis) in bins.iter_mut().enumerate().take(last).skip(1) {
+        let wanted = from + (to - from) * step as f32 / last as f32;
+        let gain = (wanted / power(basis).max(f32::MIN_POSITIVE)).sqrt();
+        basis.iter_mut().for_each(|weight| *weight *= gain);
+    }
 }
 
 /// What is known of one source, for each problem of a group.

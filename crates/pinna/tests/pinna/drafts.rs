@@ -9,7 +9,9 @@ use crate::support::*;
 /// The level in decibels at each ear, for a head at this yaw and noise from the array's left.
 fn levels(preset: &LoadedPreset, yaw: f64) -> [f32; 2] {
     // The microphones are 7 samples to the left, on the median plane, and 7 samples to the right.
-    let sound = noise(1, 10_014).remove(0);
+    let white = noise(1, 10_016).remove(0);
+    // As in music, little of the power lies in the top octave, where a draft is duller.
+    let sound: Vec<f32> = white.windows(3).map(|near| 0.25 * (near[0] + near[2]) + 0.5 * near[1]).collect();
     let inputs = [14, 7, 7, 0].map(|lead| &sound[lead..][..10_000]);
     let mut controls = Controls::default();
     controls.pose.yaw = Angle::from_degrees(yaw);
@@ -32,7 +34,7 @@ fn a_draft_has_the_latency_and_about_the_levels_of_the_design_and_changes_nothin
     assert_eq!(latency(draft), latency(&finished));
     for yaw in [0.0, 90.0, 180.0] {
         let [rough, fine] = [draft, &finished].map(|preset| levels(preset, yaw));
-        assert!((0..2).all(|ear| (rough[ear] - fine[ear]).abs() < 3.0), "{yaw}: {rough:?}, {fine:?}");
+        assert!((0..2).all(|ear| (rough[ear] - fine[ear]).abs() < 1.5), "{yaw}: {rough:?}, {fine:?}");
     }
     let with_no_draft = pinna::design(&recipe, "four", &Observer::default()).unwrap();
     assert_eq!(levels(&with_no_draft, 40.0), levels(&finished, 40.0));
