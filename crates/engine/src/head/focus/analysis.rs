@@ -26,8 +26,6 @@ const FULL_SHARE: f64 = 0.05;
 /// Focus turns a band down by 14 dB at most, and up by 12 dB.
 const LEAST_GAIN: f32 = 0.2;
 const LARGEST_GAIN: f32 = 4.0;
-/// With more channels than this, the bins take turns to vote. Such an array's votes are sharp, and cost the most.
-const MOST_CHANNELS_FOR_ALL_VOTES: usize = 16;
 /// Any less is silence.
 const LEAST_POWER: f32 = 1e-25;
 
@@ -51,9 +49,6 @@ pub(super) struct FocusAnalysis {
     past: Vec<DelayLine>,
     spectra: Vec<FrameSpectrum>,
     map: SourceMap,
-    /// Each bin votes in every so-manyth frame, and this frame is that far into the round.
-    voting_round: usize,
-    voting_turn: usize,
     peaks: [Peak; MOST_SOURCES],
     count: usize,
     /// Each source's steering vector, and one more as scratch.
@@ -78,8 +73,7 @@ impl FocusAnalysis {
         let finder = DirectionFinder::new(&steerer, &frames);
         let spectra = vec![FrameSpectrum::default(); model.channels()];
         let kept = |seconds: f64| (-(frames.step() as f64) / rate.hertz() / seconds).exp();
-        let voting_round = if model.channels() > MOST_CHANNELS_FOR_ALL_VOTES { 2 } else { 1 };
-        let tasks = FocusTask::all(model.channels(), finder.bins().len().div_ceil(voting_round));
+        let tasks = FocusTask::all(model.channels(), finder.bins().len());
         let costs: Vec<f64> = tasks.iter().map(|task| task.cost(model.channels())).collect();
         let bands = BandBins::new(ears.bands, &frames);
         Some(Self {
@@ -97,8 +91,6 @@ impl FocusAnalysis {
             steering: vec![spectra.clone(); MOST_SOURCES + 1],
             spectra,
             map: SourceMap::new(&finder),
-            voting_round,
-            voting_turn: 0,
             peaks: Default::default(),
             count: 0,
             beams: BeamPowers::default(),
@@ -128,7 +120,6 @@ impl FocusAnalysis {
         self.past.iter_mut().for_each(DelayLine::clear);
         self.responses.reset();
         self.map.fade(0.0);
-        self.voting_turn = 0;
         self.coherence.reset();
         self.wanted_sum = Default::default();
         self.achieved_sum = Default::default();
@@ -144,15 +135,9 @@ impl FocusAnalysis {
                 FocusTask::Begin => {
                     self.responses.follow(controls);
                     self.map.fade(self.kept_votes);
-                    self.voting_turn = (self.voting_turn + 1) % self.voting_round;
                 }
                 FocusTask::Input(input) => self.take_input(input, hop, controls),
-                FocusTask::Vote(vote) => {
-                    let index = vote * self.voting_round + self.voting_turn;
-                    if index < self.map.finder().bins().len() {
-                        self.map.listen(kernel, index, &self.spectra, 1.0);
-                    }
-                }
+                FocusTask::Vote(index) => self.map.listen(kernel, index, &self.spectra, 1.0),
                 FocusTask::Pattern => self.coherence.listen(&self.spectra, &self.bands),
                 FocusTask::Peaks => {
                     self.count = self.map.peaks(LEAST_SHARE * self.map.chance(), &mut self.peaks);

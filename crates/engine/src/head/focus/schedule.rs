@@ -23,7 +23,7 @@ pub(super) enum FocusTask {
     Begin,
     /// For one input: its spectrum, and those of its filters.
     Input(usize),
-    /// For one of the bins that vote in a frame.
+    /// For one of the voting bins.
     Vote(usize),
     /// The pattern that the sound keeps over the channels.
     Pattern,
