@@ -128,7 +128,7 @@ fn a_moving_head_on_a_grid_of_poses_hears_the_filters_of_its_pose_one_lag_ago() 
     let mut input = vec![vec![0.0; FRAMES]; 9];
     input[0].fill(1.0);
     let mut renderer = Renderer::new(&on_grid, RATE);
-    let lag = renderer.control_lag() as f64 - renderer.latency() as f64;
+    let lag = renderer.control_lag() as f64;
     let heard = play(&mut renderer, &input, &[HOP], |frame| pose_at((frame + HOP) as f64).into());
     let wanted: Vec<f32> =
         (0..FRAMES).map(|frame| head.parts().at(&pose_at(frame as f64 - lag))[0]).collect();
