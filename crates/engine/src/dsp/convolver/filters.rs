@@ -1,17 +1,20 @@
 //! Filters as the convolver reads them: partitioned, transformed, and in reading order.
 
-use fearless_simd::dispatch;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
 
 use super::transform::{HopTransform, Strides};
-use super::{Block, HOP, STRIP, STRIPS, Strip};
+use super::{Block, HOP, STRIPS, Strip};
 use crate::FirMatrix;
-use crate::dsp::simd::{Kernel, keep_loop_scalar};
+use crate::dsp::simd::Kernel;
 
 /// Taps below this are dropped, so that no product in the convolver is ever denormal.
 pub(super) const FAINTEST_TAP: f32 = 1e-15;
 
-/// So many strips of a mix stay in the first-level cache while each part is added to them.
-const MIXED_AT_ONCE: usize = 64;
+/// A mix reads so many of its parts side by side. They come from memory, which is quicker with several reads under way.
+const PARTS_AT_ONCE: usize = 16;
+/// It asks for each part's strips this far ahead, since the processor does not foresee so many reads.
+const STRIPS_AHEAD: usize = 6;
 
 /// The filters from all inputs to `OUTPUTS` outputs, which share each read of the history.
 #[derive(Debug, Clone)]
@@ -53,26 +56,40 @@ impl<const OUTPUTS: usize> Filters<OUTPUTS> {
     }
 
     /// Becomes the weighted sum of other filters of the same shape.
-    pub fn mix<'a>(&mut self, kernel: Kernel, parts: impl Iterator<Item = (&'a Self, f32)> + Clone) {
-        for (index, sums) in self.strips.as_flattened_mut().chunks_mut(MIXED_AT_ONCE).enumerate() {
-            sums.fill(Strip::default());
-            for (part, gain) in parts.clone() {
-                let strips = &part.strips.as_flattened()[index * MIXED_AT_ONCE..];
-                dispatch!(kernel.level, _ => add_scaled(sums, strips, gain));
+    pub fn mix<'a>(&mut self, kernel: Kernel, parts: impl Iterator<Item = (&'a Self, f32)>) {
+        let sums = self.strips.as_flattened_mut();
+        sums.fill(Strip::default());
+        let mut parts = parts.peekable();
+        while parts.peek().is_some() {
+            let mut group: [(&[Strip], f32); PARTS_AT_ONCE] = Default::default();
+            let mut count = 0;
+            for (part, gain) in parts.by_ref().take(PARTS_AT_ONCE) {
+                group[count] = (part.strips.as_flattened(), gain);
+                count += 1;
             }
+            dispatch!(kernel.level, simd => add_scaled(simd, sums, &group[..count]));
         }
     }
 }
 
 #[inline(always)]
-fn add_scaled(sums: &mut [Strip], strips: &[Strip], gain: f32) {
-    for (sum, strip) in sums.iter_mut().zip(strips) {
-        keep_loop_scalar();
-        for bin in 0..STRIP {
-            sum.re[bin] += gain * strip.re[bin];
-            sum.im[bin] += gain * strip.im[bin];
+fn add_scaled<S: Simd>(simd: S, sums: &mut [Strip], parts: &[(&[Strip], f32)]) {
+    for (index, strip) in sums.iter_mut().enumerate() {
+        let [mut first, mut second] = halves(simd, strip);
+        for (part, gain) in parts {
+            part.get(index + STRIPS_AHEAD).inspect(|ahead| ahead.prefetch());
+            let [first_part, second_part] = halves(simd, &part[index]);
+            first += first_part * *gain;
+            second += second_part * *gain;
         }
+        first.store_slice(&mut strip.re);
+        second.store_slice(&mut strip.im);
     }
+}
+
+#[inline(always)]
+fn halves<S: Simd>(simd: S, strip: &Strip) -> [f32x16<S>; 2] {
+    [f32x16::from_slice(simd, &strip.re), f32x16::from_slice(simd, &strip.im)]
 }
 
 /// Scratch space for turning taps into [`Filters`] without allocating.
@@ -125,6 +142,30 @@ fn partition_taps(taps: &[f32], inputs: usize, partitions: &mut [Block]) {
         }
         if !rest.is_empty() {
             scale(rest, &mut partitions[whole.len() * inputs + input]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mix_is_the_weighted_sum_of_any_number_of_parts() {
+        let filled = |value: usize| Filters::<2> {
+            inputs: 1,
+            strips: vec![[Strip::splat((value as f32).into()); 2]; STRIPS],
+        };
+        let parts: Vec<_> = (1..=2 * PARTS_AT_ONCE + 1).map(filled).collect();
+        for kernel in Kernel::available() {
+            for count in 0..=parts.len() {
+                let mut mix = filled(99);
+                mix.mix(kernel, parts[..count].iter().map(|part| (part, 2.0)));
+                let twice_the_sum = (count * (count + 1)) as f32;
+                for strip in mix.strips.as_flattened() {
+                    assert_eq!((strip.re, strip.im), ([twice_the_sum; _], [0.0; _]));
+                }
+            }
         }
     }
 }

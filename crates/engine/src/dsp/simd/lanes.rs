@@ -25,7 +25,7 @@ pub fn per_lane(value: impl Fn(usize) -> f32) -> Reals {
 /// sixteen lanes wide, it would otherwise gather and scatter on AVX-512, at several times the cost.
 #[inline(always)]
 #[allow(unsafe_code, reason = "safe Rust has no hint that costs nothing")]
-pub fn keep_loop_scalar() {
+fn keep_loop_scalar() {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: there is no instruction in it.
     unsafe {
@@ -86,6 +86,13 @@ impl Lanes {
     #[inline(always)]
     pub fn conj(self) -> Self {
         Self { re: self.re, im: per_lane(|lane| -self.im[lane]) }
+    }
+
+    /// Asks the processor to bring them into its cache.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self) {
+        prefetch(&self.re);
+        prefetch(&self.im);
     }
 
     /// The squared magnitudes.

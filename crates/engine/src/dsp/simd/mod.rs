@@ -16,7 +16,6 @@ mod vectors;
 pub use frames::deinterleave;
 pub(crate) use frames::deinterleave_with;
 pub use kernel::{Kernel, vectorised};
-pub(crate) use lanes::keep_loop_scalar;
 pub(crate) use lanes::prefetch;
 pub use lanes::{LANES, Lanes, Reals, per_lane};
 pub use packed::decode_24_bits;
