@@ -1,8 +1,6 @@
 //! The built `pinna` command, whose output the plugins must equal.
 #![allow(dead_code, reason = "each program of tests uses a part")]
 
-#[path = "emulator.rs"]
-mod emulator;
 #[path = "home.rs"]
 pub mod home;
 
@@ -61,7 +59,7 @@ impl Pinna {
     }
 
     pub fn run(&self, words: &[&str]) {
-        let mut pinna = emulator::command(&TARGET.join("release").join(format!("pinna{EXE_SUFFIX}")));
+        let mut pinna = std::process::Command::new(TARGET.join("release").join(format!("pinna{EXE_SUFFIX}")));
         let output = pinna.args(words).current_dir(&self.0).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     }

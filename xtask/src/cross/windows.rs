@@ -6,28 +6,61 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use super::foreign::ForeignBuild;
+use super::foreign::ForeignTarget;
 use super::toolchain::cross_folder;
+use crate::bundle::package_flags;
+use crate::install::copy;
+use crate::products::PLUGINS;
 use crate::shell::{run, succeeds};
 use crate::tools;
 
 const COMPILER: &str = "x86_64-w64-mingw32-gcc";
 
-const BUILD: ForeignBuild =
-    ForeignBuild { triple: "x86_64-pc-windows-gnu", pinna: "pinna.exe", linker: COMPILER, runner: "wine" };
+const WINDOWS: ForeignTarget =
+    ForeignTarget { triple: "x86_64-pc-windows-gnu", linker: COMPILER, runner: "wine" };
+
+/// The packages that are tested. Every command names them all, or Cargo would build each time anew.
+const PACKAGES: [&str; 6] =
+    ["pinna-engine", "pinna-formats", "pinna-tracking", "pinna", "pinna-cli", "pinna-plugins"];
 
 pub fn check() -> Result<()> {
     let wine = ["gcc-mingw-w64-x86-64-win32", "wine", "wine64"];
     tools::debian_packages(&[&wine[..], &["xvfb", "xauth", "libgl1", "libgl1-mesa-dri"]].concat())?;
-    BUILD.build()?;
+    build()?;
     set_up_wine()?;
     let pictures = cross_folder().join("screenshots");
     fs::create_dir_all(&pictures)?;
-    let mut test = BUILD.cargo("test")?;
+    let mut test = cargo("test")?;
     test.args(["--tests", "--no-fail-fast"]).env("PINNA_SCREENSHOTS", &pictures);
     run_with_wine(&test)?;
     println!("The windows' pictures are in {}", pictures.display());
     Ok(())
+}
+
+fn cargo(subcommand: &str) -> Result<Command> {
+    let mut cargo = WINDOWS.cargo(subcommand)?;
+    cargo.args(package_flags(&PACKAGES)).args(package_flags(&PLUGINS));
+    cargo.env("PINNA_TEST_BUILD", test_build_folder());
+    Ok(cargo)
+}
+
+/// Laid out as `target/test-build` is.
+fn test_build_folder() -> PathBuf {
+    cross_folder().join(WINDOWS.triple).join("test-build")
+}
+
+/// Builds everything, with the guard against the heap, and packs the bundles.
+fn build() -> Result<()> {
+    run(cargo("build")?.args(["--lib", "--bins", "--tests"]))?;
+    let flags = ["--profile=cross".to_owned(), format!("--target={}", WINDOWS.triple)];
+    let bundled = cross_folder().join("bundled");
+    let _ = fs::remove_dir_all(&bundled);
+    for package in PLUGINS {
+        nice_plug_xtask::bundle(&cross_folder(), package, &flags, false)?;
+    }
+    copy(&bundled, &test_build_folder().join("bundled"))?;
+    let pinna = cross_folder().join(WINDOWS.triple).join("cross/pinna.exe");
+    Ok(copy(&pinna, &test_build_folder().join("release/pinna.exe"))?)
 }
 
 /// Wine's drive C and settings, apart from any that the user has.

@@ -1,6 +1,5 @@
 //! The renderers against direct computation.
 
-#[path = "../../../../tests/support/emulator.rs"]
 mod emulator;
 mod focus;
 mod guard;
