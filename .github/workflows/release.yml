@@ -44,6 +44,8 @@ jobs:
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v6
+      - run: rustup update stable
+      - run: cargo xtask licences
       # On Linux it builds in a container with an old C library.
       - uses: PyO3/maturin-action@v1
         with:

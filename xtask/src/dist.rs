@@ -37,7 +37,7 @@ pub fn run() -> Result<()> {
     for text in ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "presets/README.md"] {
         copy(Path::new(text), &folder.join(text))?;
     }
-    fs::write(folder.join("THIRD-PARTY.txt"), licences::of_dependencies()?)?;
+    fs::write(folder.join("THIRD-PARTY.txt"), licences::of_dependencies(&["pinna-cli", "pinna-live"])?)?;
     ["completions", "man"].iter().try_for_each(|name| fs::create_dir(folder.join(name)))?;
     for (shell, file) in COMPLETIONS {
         fs::write(

@@ -7,13 +7,19 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use serde_json::Value;
 
+use crate::bundle::package_flags;
 use crate::shell::{cargo, printed};
 
-/// Each crate with its licence and its home, and then each different licence text once.
-pub fn of_dependencies() -> Result<String> {
+/// Leaves those of the Python module where `pyproject.toml` takes them into the next wheel.
+pub fn write_for_wheel() -> Result<()> {
+    Ok(fs::write("LICENSE-THIRD-PARTY", of_dependencies(&["pinna-python"])?)?)
+}
+
+/// Each crate that these packages link, with its licence and its home, and then each different licence text once.
+pub fn of_dependencies(packages: &[&str]) -> Result<String> {
     let tree = printed(
         cargo(["tree", "--locked", "--edges=normal,no-proc-macro", "--prefix=none"])
-            .args(["--package=pinna-cli", "--package=pinna-live"]),
+            .args(package_flags(packages)),
     )?;
     let linked: BTreeSet<String> =
         tree.lines().map(|line| line.split(' ').take(2).collect::<Vec<_>>().join(" ")).collect();
@@ -23,7 +29,7 @@ pub fn of_dependencies() -> Result<String> {
         "--format-version=1",
         "--filter-platform=host-tuple",
     ]))?)?;
-    let mut list = "Pinna's programs and plugins contain these Rust crates, unchanged.\n\n".to_owned();
+    let mut list = "Pinna contains these Rust crates, unchanged.\n\n".to_owned();
     let mut texts: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
     for package in metadata["packages"].as_array().context("cargo lists no packages")? {
         let field = |key: &str| package[key].as_str().unwrap_or_default();

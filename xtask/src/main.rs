@@ -28,6 +28,7 @@ const USAGE: &str = "usage: cargo xtask COMMAND
   bundle    build pinna and the plugins, and leave the bundles in target/bundled
   install   bundle, and copy the bundles and pinna to this user's own folders
   dist      make an archive of everything in target/dist
+  licences  gather the licences of the crates in the Python module, for its wheel
   live      build pinna-live, the standalone program
   quick     run the tests that need no host, screen or installation; or only
             those whose names hold one of the given words
@@ -62,6 +63,7 @@ fn dispatch(words: &[&str]) -> Result<()> {
         ["bundle"] => bundle(),
         ["install"] => bundle().and_then(|()| install::run()),
         ["dist"] => bundle().and_then(|()| live()).and_then(|()| dist::run()),
+        ["licences"] => licences::write_for_wheel(),
         ["quick", filters @ ..] => test::quick(filters),
         ["test"] => test::all(),
         ["test-build"] => test::test_build(),
