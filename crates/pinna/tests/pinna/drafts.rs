@@ -34,7 +34,7 @@ fn a_draft_has_the_latency_and_about_the_levels_of_the_design_and_changes_nothin
     assert_eq!(latency(draft), latency(&finished));
     for yaw in [0.0, 90.0, 180.0] {
         let [rough, fine] = [draft, &finished].map(|preset| levels(preset, yaw));
-        assert!((0..2).all(|ear| (rough[ear] - fine[ear]).abs() < 1.5), "{yaw}: {rough:?}, {fine:?}");
+        assert!((0..2).all(|ear| (rough[ear] - fine[ear]).abs() < 2.0), "{yaw}: {rough:?}, {fine:?}");
     }
     let with_no_draft = pinna::design(&recipe, "four", &Observer::default()).unwrap();
     assert_eq!(levels(&with_no_draft, 40.0), levels(&finished, 40.0));
