@@ -112,10 +112,11 @@ fn each_factory_preset_is_what_its_recipe_designs() {
         }
         for Figure { key, value } in &fresh.about.quality {
             let kept = stored.about.figure(key).unwrap();
-            // That frequency is the last of a row of bands under a limit, and the error is close to the limit
-            // over several bands. Another system's library of mathematics rounds differently, and can tip one.
+            // Another system's library of mathematics rounds differently. That can tip one of the bands that are close to
+            // the limit of accuracy, and it moves the treble's timing, which a fit of magnitudes leaves free.
             let is_as_designed = cfg!(all(target_os = "linux", target_arch = "x86_64"));
-            let share = if key == "accurate_to_hz" && !is_as_designed { 0.3 } else { 0.03 };
+            let is_sensitive = ["accurate_to_hz", "treble_itd_us", "smear_ms"].contains(&key.as_str());
+            let share = if is_sensitive && !is_as_designed { 0.3 } else { 0.03 };
             assert!(
                 (kept - value).abs() <= 0.05 + share * value.abs(),
                 "{}: {key} is {kept}, not {value}",
