@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use egui::{
-    Align, Atom, Button, Color32, DragValue, Label, Layout, PointerButton, ProgressBar, Response, RichText,
-    Sense, Slider, TextEdit, Ui,
+    Align, Atom, Button, Color32, DragValue, InnerResponse, Label, Layout, PointerButton, ProgressBar,
+    Response, RichText, Sense, Slider, TextEdit, Ui, UiBuilder,
 };
 use nice_plug::prelude::*;
 use pinna::{Error, LoadedPreset, Observer, Warning};
@@ -95,7 +95,7 @@ impl Number<'_> {
     pub fn show(&self, ui: &mut Ui, old: f32) -> (Option<f32>, bool) {
         let mut value = old;
         let tip = format!("{}\nClick the number to type. Double-click to reset.", self.tip);
-        let row = ui.horizontal(|ui| {
+        let row = named_line(ui, &[self.name, self.tip].concat(), |ui| {
             let name = |ui: &mut Ui| {
                 ui.set_min_width(NAME_WIDTH);
                 ui.add(Label::new(self.name).sense(Sense::click()))
@@ -202,7 +202,14 @@ pub fn row(ui: &mut Ui, name: &str, rest: impl FnOnce(&mut Ui, &Response)) -> Re
         rest(ui, &name);
         name
     };
-    ui.horizontal(whole).inner
+    named_line(ui, name, whole).inner
+}
+
+/// Controls side by side, which egui knows by `key` and not by their place. So a field keeps the keyboard when a
+/// message or a progress bar comes or goes above it. No two lines of a panel may have the same key.
+pub fn named_line<T>(ui: &mut Ui, key: &str, controls: impl FnOnce(&mut Ui) -> T) -> InnerResponse<T> {
+    let scope = UiBuilder::new().scope_id(ui.scope_id().with(("line", key)));
+    ui.scope_builder(scope, |ui| ui.horizontal(controls)).inner
 }
 
 /// A file's path, to be typed or picked. The dialog runs on a thread of its own.

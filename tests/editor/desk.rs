@@ -166,6 +166,12 @@ impl<P: ProductView> Desk<P> {
             std::thread::sleep(Duration::from_millis(5) + start.elapsed() / 20);
             self.harness.step();
         }
+        // egui draws a flame over controls that it cannot tell apart.
+        for drawn in &self.harness.output().shapes {
+            if let egui::Shape::Text(text) = &drawn.shape {
+                assert!(!text.galley.text().contains('🔥'), "{}", text.galley.text());
+            }
+        }
     }
 
     #[track_caller]

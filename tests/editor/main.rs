@@ -16,7 +16,7 @@ use std::net::UdpSocket;
 
 use egui::{Key, vec2};
 use egui_kittest::kittest::Queryable;
-use pinna_plugins::internal::{HeadParams, PannerParams, TransauralParams};
+use pinna_plugins::internal::{HeadParams, PannerParams, ProductParams, TransauralParams};
 
 use desk::Desk;
 
@@ -176,6 +176,20 @@ fn a_headphone_correction_goes_onto_the_preset_that_plays() {
     let preset = pinna_formats::preset::open(saved.as_ref()).unwrap();
     assert_eq!(preset.about.name, "golomb-24");
     assert!((preset.product.headphones().unwrap().filter(1, 0)[0] - 0.1).abs() < 1e-5);
+}
+
+#[test]
+fn a_field_keeps_the_keyboard_while_a_message_appears_above_it() {
+    for field in ["Open a file", "Room file"] {
+        let mut desk = Desk::<PannerParams>::new();
+        let bad = desk.write("bad.txt", b"Filter 1: ON PK");
+        desk.control(field).focus();
+        desk.harness.run_steps(2);
+        desk.params.common().preset.wish(|wishes| wishes.correction = Some(Some(bad.into())));
+        desk.wait_for("no Fc");
+        desk.harness.run_steps(2);
+        assert!(desk.control(field).is_focused(), "{field}");
+    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use pinna::tracking::{GESTURES, Sender};
 pub use automation::abort_recording;
 
 use super::gestures::ParamEdits;
-use super::widgets::{Number, heading, note, row};
+use super::widgets::{Number, heading, named_line, note, row};
 use super::{ProductView, theme};
 use automation::{stop_recording, write};
 
@@ -34,7 +34,7 @@ impl TrackerPanel {
         let status = tracking.tracker.status();
         let mut settings = old.clone();
         heading(ui, "Head tracker");
-        ui.horizontal(|ui| {
+        named_line(ui, "Port", |ui| {
             ui.checkbox(&mut settings.on, "Listen")
                 .on_hover_text("Follow a head tracker that sends OSC, or opentrack's UDP output.");
             let name = ui.label("on port");
