@@ -11,7 +11,8 @@ pub const ALONE: &str = "PINNA_TEST_ALONE";
 /// The folder that stands for the user's. It starts empty.
 pub static HOME: LazyLock<PathBuf> = LazyLock::new(|| {
     let name = format!("home-{}-{}", env!("CARGO_CRATE_NAME"), std::env::var(ALONE).unwrap_or_default());
-    let home = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    // Under Wine this adds the drive, which a program that starts on another one needs.
+    let home = std::path::absolute(Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)).unwrap();
     let _ = std::fs::remove_dir_all(&home);
     // A proxy that hangs up on everybody.
     let proxy = TcpListener::bind("127.0.0.1:0").unwrap();
