@@ -54,7 +54,7 @@ pub struct RenderJob<'a> {
 
 /// When the hops of each block are played.
 #[derive(Clone, Copy)]
-struct HopTimes {
+struct HopClock {
     rate: SampleRate,
     /// The frames that are played, latency included.
     end: u64,
@@ -62,7 +62,7 @@ struct HopTimes {
     lead: f64,
 }
 
-impl HopTimes {
+impl HopClock {
     /// The time of the controls for each hop of a block, in seconds.
     fn of_block(self, number: usize) -> impl Iterator<Item = f64> {
         let start = number as u64 * BLOCK as u64;
@@ -107,7 +107,7 @@ impl<'a> RenderJob<'a> {
         let first = self.first_kept - self.first_read + latency;
         let end = self.frames - self.first_read + if self.tail { tail as u64 } else { latency };
         let lead = self.first_read as f64 + self.renderer.control_lag_with(&controls) as f64 - latency as f64;
-        let times = HopTimes { rate: self.rate, end, lead };
+        let times = HopClock { rate: self.rate, end, lead };
 
         let mut writer = self.open_destination(end - first)?;
         let Self { mut renderer, mut second_renderer, mut destination, .. } = self;
