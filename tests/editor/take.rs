@@ -35,8 +35,9 @@ fn a_take_brings_the_preset_that_fits_it_or_says_which_to_choose() {
 
 #[test]
 fn a_take_that_has_gone_or_changed_says_so_and_can_be_found_again() {
+    let owner_of_folder = Desk::<PannerParams>::new();
+    let path = recording(&owner_of_folder, "mix.wav", 2, 0.1);
     let mut desk = Desk::<PannerParams>::new();
-    let path = recording(&desk, "mix.wav", 2, 0.1);
     desk.enter("Take", &path);
     desk.wait_for("2 channels");
     let saved = desk.params.common().preset.take.saved();
@@ -46,13 +47,15 @@ fn a_take_that_has_gone_or_changed_says_so_and_can_be_found_again() {
         desk.params.common().preset.open_take();
         desk
     };
-    recording(&desk, "mix.wav", 2, 0.2);
+    // The project is closed first, since not every system replaces a file that is open.
+    drop(desk);
+    recording(&owner_of_folder, "mix.wav", 2, 0.2);
     let mut other = reopened();
     other.wait_for("mix.wav has changed");
     other.click("Keep this one");
     other.wait_until(|desk| desk.shows("2 channels") && !desk.shows("has changed"));
 
-    drop((other, desk));
+    drop((other, owner_of_folder));
     let mut other = reopened();
     other.wait_for("mix.wav is missing");
     other.enter("Take", &recording(&other, "mix.wav", 2, 0.1));
