@@ -10,7 +10,7 @@ use pinna_plugins::internal::{HeadParams, ProductParams, ProductView};
 use crate::command::{error_db, noise};
 use crate::desk::Desk;
 use crate::osc::{free_port, listening, send};
-use crate::screen::{Screen, is_drawn};
+use crate::screen::{Screen, is_drawn, scale_shown};
 use crate::vst3::{Heard, Host};
 
 struct Session {
@@ -89,6 +89,11 @@ fn place<P: ProductView>(label: &str) -> Pos2 {
     desk.control(label).rect().center()
 }
 
+/// The size of a new window, in pixels.
+fn size_at(scale: f32) -> (i32, i32) {
+    ((1080.0 * scale) as i32, (720.0 * scale) as i32)
+}
+
 #[test]
 fn edits_reach_the_host_on_its_own_thread_and_closing_in_a_drag_ends_the_gesture() {
     let mut session = Session::open::<HeadParams>(|_| ());
@@ -156,15 +161,17 @@ fn keys_go_to_the_host_after_a_click_and_to_the_plugin_only_while_a_field_is_typ
 #[test]
 fn the_view_has_the_size_of_the_hosts_scale_before_it_opens_and_after_a_change() {
     let mut session = Session::open::<HeadParams>(|_| ());
-    for (scale, size) in [(2.0, (2160, 1440)), (1.5, (1620, 1080))] {
+    for scale in [2.0, 1.5] {
         session.host.set_scale(scale);
-        session.wait_until(|session| session.host.window_size() == size);
+        session.wait_until(|session| session.host.window_size() == size_at(scale_shown(scale)));
     }
     session.host.close_window();
 
-    for (scale, (width, height)) in [(1.5, (1620, 1080)), (2.0, (2160, 1440))] {
+    for asked in [1.5, 2.0] {
         session.host = Host::new::<HeadParams>();
-        assert_eq!(session.host.open_scaled_window(session.screen.parent, Some(scale)), (width, height));
+        assert_eq!(session.host.open_scaled_window(session.screen.parent, Some(asked)), size_at(asked));
+        let scale = scale_shown(asked);
+        let (width, height) = size_at(scale);
         let size = GuiSize { width: width as u32, height: height as u32 };
         session.wait_until(|session| is_drawn(&session.screen.picture(size)));
         crate::drawing::keep(&format!("head-at-{scale}"), size, &session.screen.picture(size));
@@ -181,19 +188,21 @@ fn as_clap_the_window_takes_a_scale_and_an_edit_is_saved_though_the_host_never_a
     use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
 
     let screen = Screen::take();
-    for scale in [1.5, 2.0] {
+    for asked in [1.5, 2.0] {
         let mut host = crate::clap::Host::started("Pinna Panner");
         let plugin = host.plugin();
         let gui = plugin.get_extension::<PluginGui>().unwrap();
         let api_type = GuiApiType::default_for_current_platform().unwrap();
         gui.create(&plugin, GuiConfiguration { api_type, is_floating: false }).unwrap();
-        gui.set_scale(&plugin, scale.into()).unwrap();
+        gui.set_scale(&plugin, asked.into()).unwrap();
         #[allow(unsafe_code, reason = "embeds a window by its handle")]
         // SAFETY: the parent outlives the plugin's window.
         unsafe { gui.set_parent(&plugin, Window::from_generic_ptr(api_type, screen.parent as *mut _)) }
             .unwrap();
         gui.show(&plugin).unwrap();
-        let size = GuiSize { width: (1080.0 * scale) as u32, height: (720.0 * scale) as u32 };
+        let scale = scale_shown(asked);
+        let (width, height) = size_at(scale);
+        let size = GuiSize { width: width as u32, height: height as u32 };
         let mut wait_until = |holds: &mut dyn FnMut(&mut crate::clap::Host) -> bool| {
             let start = Instant::now();
             while !holds(&mut host) {
