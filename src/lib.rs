@@ -7,6 +7,7 @@ mod guard;
 mod host;
 mod meters;
 mod old_glibc;
+mod recent;
 mod worker;
 
 mod state;

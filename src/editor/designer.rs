@@ -9,11 +9,12 @@ use rfd::FileDialog;
 
 use super::job::Job;
 use super::loudspeaker_row::{BAR, DESK_PAIR, LoudspeakerRow};
+use super::theme;
 use super::widgets::{
     FileField, Number, heading, main_button, meanwhile, note, outcome, progress, row, title,
 };
-use super::{recent, theme};
 use crate::products::common::CommonParams;
+use crate::recent;
 use crate::state::preset_changes::{ChangeStatus, ChangingPreset, PresetWish};
 
 const OWN_TABLE: &str = "a table of my own";

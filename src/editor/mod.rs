@@ -12,7 +12,6 @@ mod levels;
 mod loudspeaker_row;
 mod native;
 mod presets;
-mod recent;
 mod scenes;
 mod sidebar;
 mod take;

@@ -8,8 +8,9 @@ use pinna::{FittedPreset, Kind, LoadedPreset};
 use rfd::FileDialog;
 
 use super::job::Job;
+use super::theme;
 use super::widgets::{FileField, heading, meanwhile, note, outcome, progress, row, title};
-use super::{recent, theme};
+use crate::recent;
 use crate::state::preset_changes::{ChangeStatus, ChangingPreset, PresetWish};
 use crate::worker::on_spare_cores;
 
@@ -21,8 +22,6 @@ pub struct Presets {
     /// The menu's entries while it is open.
     menu: Option<Vec<PathBuf>>,
     file: FileField,
-    /// Whether a preset has been asked for, and is yet to be listed as recent.
-    is_opening: bool,
     /// The verdict and the facts take a moment to work out, so they are kept.
     facts: (Weak<LoadedPreset>, String, Facts),
     facts_job: Job<(String, Facts)>,
@@ -34,7 +33,6 @@ impl Presets {
             recent,
             menu: None,
             file: FileField::default(),
-            is_opening: false,
             facts: Default::default(),
             facts_job: Job::default(),
         }
@@ -58,10 +56,10 @@ impl Presets {
         let ask = |dialog: FileDialog| dialog.add_filter("Pinna preset", &["pinna"]).pick_file();
         let tip = "A .pinna file, as `pinna design` or the panel below writes it. The project keeps a copy.";
         let named = self.file.show(ui, "Open a file", "x.pinna", tip, ask).or(chosen);
-        self.tell_of_opening(ui, preset, fitted, status);
+        tell_of_opening(ui, preset, fitted, status);
         if let Some(name) = named {
-            preset.wish(|wishes| wishes.preset = Some(PresetWish::Named(name)));
-            self.is_opening = true;
+            let wish = PresetWish::Named { name, recent_list: self.recent.clone() };
+            preset.wish(|wishes| wishes.preset = Some(wish));
         }
 
         if let Some(reason) = preset.refusal() {
@@ -86,31 +84,6 @@ impl Presets {
                 note(ui, theme::DIM, format!("{label}: {text}"));
             }
         });
-    }
-
-    fn tell_of_opening(
-        &mut self,
-        ui: &mut Ui,
-        preset: &ChangingPreset,
-        fitted: &FittedPreset,
-        status: &ChangeStatus,
-    ) {
-        if let Some(PresetWish::Named(_)) = status.pending.preset {
-            note(ui, theme::DIM, format!("Preparing it. {}", meanwhile(preset.has_draft())));
-            if progress(ui, &status.observer) {
-                preset.wish(|wishes| wishes.preset = None);
-            }
-        }
-        let Some(ended) = &status.outcome else { return };
-        let Some(PresetWish::Named(name)) = &ended.wishes.preset else { return };
-        outcome(ui, &ended.result, fitted.playing());
-        if std::mem::take(&mut self.is_opening)
-            && ended.result.is_ok()
-            && !fitted.chosen().is_factory()
-            && name.is_file()
-        {
-            self.recent().inspect(|file| recent::add(file, name));
-        }
     }
 
     fn menu(&mut self, ui: &mut Ui, kind: Kind, playing: &str) -> Option<PathBuf> {
@@ -152,5 +125,19 @@ impl Presets {
                 .on_hover_text("The factory presets, and the files that were opened lately. A change fades.");
         });
         chosen
+    }
+}
+
+fn tell_of_opening(ui: &mut Ui, preset: &ChangingPreset, fitted: &FittedPreset, status: &ChangeStatus) {
+    if let Some(PresetWish::Named { .. }) = status.pending.preset {
+        note(ui, theme::DIM, format!("Preparing it. {}", meanwhile(preset.has_draft())));
+        if progress(ui, &status.observer) {
+            preset.wish(|wishes| wishes.preset = None);
+        }
+    }
+    if let Some(ended) = &status.outcome
+        && let Some(PresetWish::Named { .. }) = ended.wishes.preset
+    {
+        outcome(ui, &ended.result, fitted.playing());
     }
 }

@@ -18,10 +18,10 @@ use nice_plug_egui::{
     EguiEditor, EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, create_egui_editor,
 };
 
+use super::Editor;
 use super::native::Native;
-use super::{Editor, recent};
 use crate::editor::ProductView;
-use crate::lock;
+use crate::{lock, recent};
 
 /// In points, which follow the display's scale.
 const SIZE: LogicalSize<f32> = LogicalSize::new(1080.0, 720.0);

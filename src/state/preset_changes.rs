@@ -13,16 +13,26 @@ use serde_json::Value;
 use super::preset_slot::PresetSlot;
 use super::take_choice::TakeChoice;
 use crate::guard::guarded;
-use crate::lock;
 use crate::worker::{Worker, try_on_spare_cores};
+use crate::{lock, recent};
 
 /// Which preset is wanted.
 #[derive(Clone)]
 pub enum PresetWish {
     /// A file, or a built-in preset.
-    Named(PathBuf),
+    Named {
+        name: PathBuf,
+        /// The list of recent presets, to which a good file is added before it plays.
+        recent_list: Option<PathBuf>,
+    },
     /// A new design, with the listener's ears, and its name.
     Designed(Box<QuickRecipe>, String),
+}
+
+impl PresetWish {
+    pub fn built_in(name: PathBuf) -> Self {
+        Self::Named { name, recent_list: None }
+    }
 }
 
 /// What has been asked for and does not play yet. What is not named here stays as it is.
@@ -131,7 +141,7 @@ impl ChangingPreset {
 
 fn carry_out(slot: &Arc<PresetSlot>, mut wishes: Wishes, observer: &Observer) -> Result<(), Error> {
     if let (Some(Some(take)), None) = (&wishes.take, &wishes.preset) {
-        wishes.preset = better_preset_for(take, slot, observer)?.map(PresetWish::Named);
+        wishes.preset = better_preset_for(take, slot, observer)?.map(PresetWish::built_in);
     }
     let fitted = (!wishes.leave_the_preset()).then(|| fulfil(slot, &wishes, observer)).transpose()?;
     if let Some(take) = wishes.take.filter(|_| !observer.is_cancelled()) {
@@ -199,9 +209,12 @@ fn fulfil(slot: &Arc<PresetSlot>, wishes: &Wishes, observer: &Observer) -> Resul
     let observer = &playing_drafts(slot, &profile, observer);
     match &wishes.preset {
         None => present.with_profile(&profile, observer),
-        Some(PresetWish::Named(name)) => {
+        Some(PresetWish::Named { name, recent_list }) => {
             let chosen = LoadedPreset::open(name, observer)?;
             slot.check_kind(&chosen, name)?;
+            if let Some(list) = recent_list.as_ref().filter(|_| !chosen.is_factory() && name.is_file()) {
+                recent::add(list, name);
+            }
             FittedPreset::where_possible(chosen, &profile, observer)
         }
         Some(PresetWish::Designed(keys, name)) => {
@@ -259,6 +272,28 @@ mod tests {
         ears[0][47_999]
     }
 
+    fn finish_work(preset: &ChangingPreset) {
+        drop(std::mem::take(&mut *lock(&preset.worker)));
+    }
+
+    #[test]
+    fn a_good_file_is_listed_as_recent_with_no_window_looking_on_and_nothing_else_is() {
+        let folder = tempfile::tempdir().unwrap();
+        let list = folder.path().join("recent.json");
+        let project = PathBuf::from(env!("CARGO_MANIFEST_DIR"));
+        let good = project.join("tests/frozen/1/head.pinna");
+        let [not_a_preset, for_transaural] =
+            ["Cargo.toml", "presets/arc-16.pinna"].map(|name| project.join(name));
+
+        let preset = ChangingPreset::new(Kind::Head);
+        for name in [good.clone(), not_a_preset, for_transaural, "em32".into()] {
+            let wish = PresetWish::Named { name, recent_list: Some(list.clone()) };
+            preset.wish(|wishes| wishes.preset = Some(wish));
+            finish_work(&preset);
+        }
+        assert_eq!(recent::read(&list), [good]);
+    }
+
     #[test]
     fn a_draft_is_heard_but_never_saved_and_the_preset_comes_back_if_its_design_stops() {
         let observer = Observer::default();
@@ -283,10 +318,9 @@ mod tests {
     #[test]
     fn a_state_that_the_host_restores_is_not_undone_by_an_earlier_wish() {
         let preset = ChangingPreset::new(Kind::Head);
-        preset.wish(|wishes| wishes.preset = Some(PresetWish::Named("em32".into())));
+        preset.wish(|wishes| wishes.preset = Some(PresetWish::built_in("em32".into())));
         preset.set(serde_json::json!({ "version": 1, "factory": "zylia-zm1" }));
-        // That waits for all the work that was asked for.
-        drop(std::mem::take(&mut *lock(&preset.worker)));
+        finish_work(&preset);
         assert_eq!(preset.current().unwrap().about().name, "zylia-zm1");
         assert!(preset.status().pending.is_empty());
     }

@@ -53,8 +53,8 @@ pub fn start(common: &CommonParams) {
         common.preset.wish(|wishes| wishes.take = Some(Some(first.clone())));
     } else if let Some(channels) = request.channels {
         take.choose(None);
-        let name = preset_for(common, channels);
-        common.preset.wish(|wishes| wishes.preset = name.map(|name| PresetWish::Named(name.into())));
+        let wish = preset_for(common, channels).map(|name| PresetWish::built_in(name.into()));
+        common.preset.wish(|wishes| wishes.preset = wish);
     }
 }
 
