@@ -116,8 +116,8 @@ impl<P: ProductView> Editor<P> {
     pub fn show(&mut self, ui: &mut Ui, host: &GuiContext) {
         let params = &*self.params;
         let common = self.params.common();
-        let fitted = match common.preset.fitted() {
-            Ok(fitted) => fitted,
+        let (changes, fitted) = match common.preset.status_and_preset() {
+            Ok(both) => both,
             Err(error) => return drop(ui.label(error.to_string())),
         };
         let loaded = fitted.playing().clone();
@@ -156,12 +156,12 @@ impl<P: ProductView> Editor<P> {
             });
         });
         Panel::right("preset").frame(theme::side()).resizable(false).exact_size(296.0).show(ui, |ui| {
-            ScrollArea::vertical().show(ui, |ui| self.sidebar.show(ui, &self.params, &fitted));
+            ScrollArea::vertical().show(ui, |ui| self.sidebar.show(ui, &self.params, &fitted, &changes));
         });
         Panel::top("take")
             .frame(theme::side().inner_margin(10))
             .resizable(false)
-            .show(ui, |ui| self.take.show(ui, &common.preset));
+            .show(ui, |ui| self.take.show(ui, &common.preset, &changes));
         CentralPanel::default()
             .frame(theme::stage())
             .show(ui, |ui| params.scene(ui, &mut self.scene, &mut frame));

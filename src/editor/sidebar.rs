@@ -14,6 +14,7 @@ use super::presets::Presets;
 use super::theme;
 use super::widgets::note;
 use crate::products::ProductParams;
+use crate::state::preset_changes::ChangeStatus;
 
 pub struct Sidebar {
     ears: EarsPanel,
@@ -35,17 +36,22 @@ impl Sidebar {
         }
     }
 
-    pub fn show<P: ProductParams>(&mut self, ui: &mut Ui, params: &Arc<P>, fitted: &FittedPreset) {
+    pub fn show<P: ProductParams>(
+        &mut self,
+        ui: &mut Ui,
+        params: &Arc<P>,
+        fitted: &FittedPreset,
+        status: &ChangeStatus,
+    ) {
         let common = params.common();
-        let status = common.preset.status();
 
         // Of the test sound and a comparison, the one that was asked for last is heard.
-        self.ears.show(ui, &common.preset, fitted, &status);
+        self.ears.show(ui, &common.preset, fitted, status);
         if self.ears.plays_test_sound {
             self.comparison.stop();
             self.tell_of_audition(ui, "Preparing the test sound.");
         }
-        self.presets.show(ui, &common.preset, fitted, &status);
+        self.presets.show(ui, &common.preset, fitted, status);
         self.comparison.show(ui, fitted.playing());
         let compared = self.comparison.heard();
         if compared.is_some() {
@@ -53,10 +59,10 @@ impl Sidebar {
             // How long a preset takes to prepare would give it away.
             self.tell_of_audition(ui, "");
         }
-        self.designer.show(ui, common, fitted, &status, self.presets.recent());
+        self.designer.show(ui, common, fitted, status, self.presets.recent());
 
         let has_headphones = params.automated().headphones;
-        let test_sound = || Auditioned::Ears(wanted_profile(fitted, &status), fitted.chosen().clone());
+        let test_sound = || Auditioned::Ears(wanted_profile(fitted, status), fitted.chosen().clone());
         let wanted = compared.map(|pair| Auditioned::Preset { pair, has_headphones });
         self.auditions.follow(ui, params, wanted.or_else(|| self.ears.plays_test_sound.then(test_sound)));
     }

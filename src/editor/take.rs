@@ -9,7 +9,7 @@ use rfd::FileDialog;
 
 use super::theme;
 use super::widgets::{FileField, file_name, note, progress, row};
-use crate::state::preset_changes::ChangingPreset;
+use crate::state::preset_changes::{ChangeStatus, ChangingPreset};
 use crate::state::take::{FARTHEST_START, TakeStatus};
 use crate::state::take_choice::TakeChoice;
 
@@ -36,7 +36,7 @@ impl TakePanel {
         std::mem::take(&mut self.is_changed)
     }
 
-    pub fn show(&mut self, ui: &mut Ui, preset: &ChangingPreset) {
+    pub fn show(&mut self, ui: &mut Ui, preset: &ChangingPreset, changes: &ChangeStatus) {
         let take = &preset.take;
         let status = take.status();
         self.fill_fields(&status.choice);
@@ -66,7 +66,7 @@ impl TakePanel {
             }
             self.tell_of_stream(ui, &stream, has_transport);
         }
-        self.tell(ui, preset, &status);
+        self.tell(ui, preset, &status, changes);
     }
 
     fn fill_fields(&mut self, choice: &Option<TakeChoice>) {
@@ -202,16 +202,18 @@ impl TakePanel {
         }
     }
 
-    fn tell(&mut self, ui: &mut Ui, preset: &ChangingPreset, status: &TakeStatus) {
-        let changes = preset.status();
+    fn tell(&mut self, ui: &mut Ui, preset: &ChangingPreset, status: &TakeStatus, changes: &ChangeStatus) {
         if changes.pending.take.is_some() {
             if progress(ui, &changes.observer) {
                 preset.wish(|wishes| wishes.take = None);
             }
             return;
         }
-        let failure =
-            changes.outcome.filter(|ended| ended.wishes.take.is_some()).and_then(|ended| ended.result.err());
+        let failure = changes
+            .outcome
+            .as_ref()
+            .filter(|ended| ended.wishes.take.is_some())
+            .and_then(|ended| ended.result.as_ref().err());
         for text in self.mistake.clone().into_iter().chain(failure.map(|error| error.to_string())) {
             note(ui, theme::BAD, text);
         }

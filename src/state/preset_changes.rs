@@ -98,6 +98,13 @@ impl ChangingPreset {
         lock(&self.status).clone()
     }
 
+    /// The status, and a preset that is at least as new, for one frame of the window. A frame that had the end
+    /// of a change beside the old preset would undo that change with the next edit, and ask for no other frame.
+    pub fn status_and_preset(&self) -> Result<(ChangeStatus, Arc<FittedPreset>), Error> {
+        let status = self.status();
+        Ok((status, self.fitted()?))
+    }
+
     /// Changes what is wished for. Work on earlier wishes stops, and starts again with those that are left.
     pub fn wish(&self, change: impl FnOnce(&mut Wishes)) {
         let mut status = lock(&self.status);
@@ -292,6 +299,23 @@ mod tests {
             finish_work(&preset);
         }
         assert_eq!(recent::read(&list), [good]);
+    }
+
+    #[test]
+    fn a_change_that_ends_while_the_window_looks_comes_with_its_preset() {
+        let preset = ChangingPreset::new(Kind::Head);
+        let observer = Observer::default();
+        let mut status = lock(&preset.status);
+        let (seen, fitted) = std::thread::scope(|scope| {
+            let window = scope.spawn(|| preset.status_and_preset().unwrap());
+            let coming = LoadedPreset::open("zylia-zm1".as_ref(), &observer).unwrap();
+            preset.load(coming.into(), &observer).unwrap();
+            status.outcome = Some(ChangeOutcome { wishes: Wishes::default(), result: Ok(Vec::new()) });
+            drop(status);
+            window.join().unwrap()
+        });
+        assert!(seen.outcome.is_some());
+        assert_eq!(fitted.playing().about().name, "zylia-zm1");
     }
 
     #[test]

@@ -59,8 +59,8 @@ fn ears_their_fit_and_the_correction_survive_a_change_of_preset_and_each_can_be_
         &pinna_formats::preset::encode(&pinna_engine::Preset { about, product: filters }),
     );
     desk.enter("Open a file", &file);
-    desk.wait_for("Your choice waits");
-    assert!(desk.shows("made elsewhere") && playing(&desk).product().headphones().is_some());
+    desk.wait_until(|desk| desk.shows("Your choice waits") && desk.shows("made elsewhere"));
+    assert!(playing(&desk).product().headphones().is_some());
     choose(&mut desk, "Playing", "Ambisonics, order 2");
     wait_for_preset(&mut desk, "ambix-2, kemar +5 % 16.5 cm");
 
