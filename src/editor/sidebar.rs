@@ -12,7 +12,7 @@ use super::designer::Designer;
 use super::ears::{EarsPanel, wanted_profile};
 use super::presets::Presets;
 use super::theme;
-use super::widgets::note;
+use super::widgets::{named_part, note};
 use crate::products::ProductParams;
 use crate::state::preset_changes::ChangeStatus;
 
@@ -51,15 +51,17 @@ impl Sidebar {
             self.comparison.stop();
             self.tell_of_audition(ui, "Preparing the test sound.");
         }
-        self.presets.show(ui, &common.preset, fitted, status);
-        self.comparison.show(ui, fitted.playing());
+        named_part(ui, "presets", |ui| self.presets.show(ui, &common.preset, fitted, status));
+        named_part(ui, "comparison", |ui| self.comparison.show(ui, fitted.playing()));
         let compared = self.comparison.heard();
         if compared.is_some() {
             self.ears.plays_test_sound = false;
             // How long a preset takes to prepare would give it away.
             self.tell_of_audition(ui, "");
         }
-        self.designer.show(ui, common, fitted, status, self.presets.recent());
+        named_part(ui, "designer", |ui| {
+            self.designer.show(ui, common, fitted, status, self.presets.recent())
+        });
 
         let has_headphones = params.automated().headphones;
         let test_sound = || Auditioned::Ears(wanted_profile(fitted, status), fitted.chosen().clone());

@@ -208,8 +208,13 @@ pub fn row(ui: &mut Ui, name: &str, rest: impl FnOnce(&mut Ui, &Response)) -> Re
 /// Controls side by side, which egui knows by `key` and not by their place. So a field keeps the keyboard when a
 /// message or a progress bar comes or goes above it. No two lines of a panel may have the same key.
 pub fn named_line<T>(ui: &mut Ui, key: &str, controls: impl FnOnce(&mut Ui) -> T) -> InnerResponse<T> {
-    let scope = UiBuilder::new().scope_id(ui.scope_id().with(("line", key)));
-    ui.scope_builder(scope, |ui| ui.horizontal(controls)).inner
+    named_part(ui, key, |ui| ui.horizontal(controls))
+}
+
+/// The same for any controls, such as a whole panel's.
+pub fn named_part<T>(ui: &mut Ui, key: &str, controls: impl FnOnce(&mut Ui) -> T) -> T {
+    let scope = UiBuilder::new().scope_id(ui.scope_id().with(("part", key)));
+    ui.scope_builder(scope, controls).inner
 }
 
 /// A file's path, to be typed or picked. The dialog runs on a thread of its own.

@@ -179,8 +179,8 @@ fn a_headphone_correction_goes_onto_the_preset_that_plays() {
 }
 
 #[test]
-fn a_field_keeps_the_keyboard_while_a_message_appears_above_it() {
-    for field in ["Open a file", "Room file"] {
+fn a_control_keeps_the_keyboard_while_a_message_appears_above_it() {
+    for field in ["Open a file", "Room file", "Compare two presets", "Design and play"] {
         let mut desk = Desk::<PannerParams>::new();
         let bad = desk.write("bad.txt", b"Filter 1: ON PK");
         desk.control(field).focus();
