@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use egui::accesskit::Role;
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2};
 use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 use hdf5_pure::FileBuilder;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
@@ -96,27 +96,38 @@ impl<P: ProductView> Desk<P> {
         lines
     }
 
-    pub fn control<'a>(&'a self, label: &'a str) -> egui_kittest::Node<'a> {
-        let is_control = |node: &egui_kittest::Node<'_>| {
-            egui_kittest::kittest::NodeT::accesskit_node(node).role() != Role::Label
-        };
-        self.harness
-            .query_all_by_label(label)
-            .find(is_control)
-            .unwrap_or_else(|| panic!("no control {label}"))
+    fn find_control<'a>(&'a self, label: &'a str) -> Option<egui_kittest::Node<'a>> {
+        self.harness.query_all_by_label(label).find(|node| node.accesskit_node().role() != Role::Label)
     }
 
-    /// A control that follows from work on another thread may appear a frame after that work's message.
+    pub fn control<'a>(&'a self, label: &'a str) -> egui_kittest::Node<'a> {
+        self.find_control(label).unwrap_or_else(|| panic!("no control {label}"))
+    }
+
+    /// Work on another thread may bring a control, or enable it, a frame after that work's message.
+    #[track_caller]
+    fn wait_for_control(&mut self, label: &str) {
+        self.wait_until(|desk| {
+            desk.find_control(label).is_some_and(|node| !node.accesskit_node().is_disabled())
+        });
+    }
+
+    /// Such work may also move the control in any frame. So the whole click comes in one frame, and egui aims it
+    /// at the controls of the frame before, from which its place was read.
+    #[track_caller]
     pub fn click(&mut self, label: &str) {
-        self.wait_for(label);
+        self.wait_for_control(label);
         self.control(label).scroll_to_me();
         self.harness.run_steps(20);
-        self.control(label).click();
-        self.harness.run_steps(2);
+        let pos = self.control(label).rect().center();
+        let click = [Event::PointerMoved(pos), button_event(pos, true), button_event(pos, false)];
+        self.harness.input_mut().events.extend(click);
+        self.harness.run_steps(4);
     }
 
+    #[track_caller]
     pub fn enter(&mut self, label: &str, text: &str) {
-        self.wait_for(label);
+        self.wait_for_control(label);
         self.control(label).focus();
         self.harness.run_steps(2);
         self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
@@ -127,12 +138,7 @@ impl<P: ProductView> Desk<P> {
 
     fn press(&mut self, pos: Pos2, pressed: bool) {
         self.harness.hover_at(pos);
-        self.harness.event(Event::PointerButton {
-            pos,
-            button: PointerButton::Primary,
-            pressed,
-            modifiers: Modifiers::NONE,
-        });
+        self.harness.event(button_event(pos, pressed));
         self.harness.step();
     }
 
@@ -161,23 +167,36 @@ impl<P: ProductView> Desk<P> {
     pub fn wait_until(&mut self, holds: impl Fn(&Self) -> bool) {
         let start = Instant::now();
         while !holds(self) {
-            assert!(start.elapsed() < PATIENCE);
+            assert!(start.elapsed() < PATIENCE, "The window still shows {:?}", self.texts());
             // Drawing ever less often leaves the cores to whatever is being waited for.
             std::thread::sleep(Duration::from_millis(5) + start.elapsed() / 20);
             self.harness.step();
         }
         // egui draws a flame over controls that it cannot tell apart.
-        for drawn in &self.harness.output().shapes {
-            if let egui::Shape::Text(text) = &drawn.shape {
-                assert!(!text.galley.text().contains('🔥'), "{}", text.galley.text());
-            }
+        for text in self.texts() {
+            assert!(!text.contains('🔥'), "{text}");
         }
+    }
+
+    /// All that the last frame has written.
+    fn texts(&self) -> Vec<&str> {
+        let shapes = self.harness.output().shapes.iter();
+        shapes
+            .filter_map(|drawn| match &drawn.shape {
+                egui::Shape::Text(text) => Some(text.galley.text()),
+                _ => None,
+            })
+            .collect()
     }
 
     #[track_caller]
     pub fn wait_for(&mut self, text: &str) {
         self.wait_until(|desk| desk.shows(text));
     }
+}
+
+fn button_event(pos: Pos2, pressed: bool) -> Event {
+    Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE }
 }
 
 /// A head on a ring of twelve directions, whose ears differ in level alone.
