@@ -20,6 +20,7 @@ mod tracker;
 mod typed_path;
 mod widgets;
 mod window;
+mod window_thread;
 
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;

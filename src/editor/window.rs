@@ -20,6 +20,7 @@ use nice_plug_egui::{
 
 use super::Editor;
 use super::native::Native;
+use super::window_thread::WindowThread;
 use crate::editor::ProductView;
 use crate::{lock, recent};
 
@@ -57,9 +58,13 @@ impl<P: ProductView> Contents<P> {
     }
 }
 
+/// Where a window that is being opened leaves its thread for the host's.
+type NewThread = Arc<Mutex<Option<WindowThread>>>;
+
 /// What nice-plug-egui draws.
 struct App<P: ProductView> {
     contents: Arc<Mutex<Contents<P>>>,
+    new_thread: NewThread,
     native: Native,
 }
 
@@ -68,6 +73,7 @@ impl<P: ProductView> NiceEguiApp for App<P> {
         let mut contents = lock(&self.contents);
         contents.editor.open(&context);
         contents.state = State::Open(host);
+        *lock(&self.new_thread) = WindowThread::current();
         self.native = Native::default();
         Ok(())
     }
@@ -97,6 +103,7 @@ pub struct Window<P: ProductView> {
     egui: EguiEditor<App<P>>,
     sizing: Arc<EguiEditorState>,
     contents: Arc<Mutex<Contents<P>>>,
+    new_thread: NewThread,
 }
 
 impl<P: ProductView> Window<P> {
@@ -108,10 +115,12 @@ impl<P: ProductView> Window<P> {
         let notifier = params.common().meters.notifier.clone();
         let editor = Editor::new(params, recent::usual_file());
         let contents = Arc::new(Mutex::new(Contents { editor, state: State::Closed }));
-        let app = App { contents: contents.clone(), native: Native::default() };
+        let new_thread = NewThread::default();
+        let app =
+            App { contents: contents.clone(), new_thread: new_thread.clone(), native: Native::default() };
         let sizing = EguiEditorState::from_size(SIZE, 1.0);
         let egui = create_egui_editor(sizing.clone(), notifier, settings, app)?;
-        Some(Self { egui, sizing, contents })
+        Some(Self { egui, sizing, contents, new_thread })
     }
 
     /// The size that it will open with, at the scale that the host has set, if it has.
@@ -135,11 +144,12 @@ impl<P: ProductView> nice_plug::editor::Editor for Window<P> {
     ) -> Result<SpawnedEditor<Handle<P>>, Box<dyn Error>> {
         // On X11, baseview 0.4 would draw at a scale that is given here, but leave the window's size as it is.
         let spawned = self.egui.spawn(parent, wait_for_parent, None, context, host)?;
+        let window = SystemWindow { baseview: spawned.window, _thread: lock(&self.new_thread).take() };
         if let Some(scale) = fallback_scale {
-            spawned.handle.set_fallback_scale_factor(scale, &spawned.window)?;
+            spawned.handle.set_fallback_scale_factor(scale, &window.baseview)?;
         }
         let handle = Handle { egui: spawned.handle, contents: self.contents.clone() };
-        Ok(SpawnedEditor { handle, window: spawned.window })
+        Ok(SpawnedEditor { handle, window })
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -148,6 +158,18 @@ impl<P: ProductView> nice_plug::editor::Editor for Window<P> {
 
     fn resize_hint(&self) -> ResizeHint {
         self.egui.resize_hint()
+    }
+}
+
+/// Dropping it closes the window, and then waits for its thread.
+pub struct SystemWindow {
+    baseview: baseview::Window,
+    _thread: Option<WindowThread>,
+}
+
+impl SystemWindow {
+    pub fn size(&self) -> baseview::WindowSize {
+        self.baseview.size()
     }
 }
 
@@ -164,40 +186,40 @@ impl<P: ProductView> Drop for Handle<P> {
 }
 
 impl<P: ProductView> EditorHandle for Handle<P> {
-    type Window = baseview::Window;
+    type Window = SystemWindow;
     type Error = baseview::Error;
 
     fn hide(&self, window: &Self::Window) -> Result<(), Self::Error> {
         lock(&self.contents).leave();
-        self.egui.hide(window)
+        self.egui.hide(&window.baseview)
     }
 
     fn run_until_closed(window: Self::Window) -> Result<(), Self::Error> {
-        EguiEditorHandle::run_until_closed(window)
+        EguiEditorHandle::run_until_closed(window.baseview)
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, window: &Self::Window) -> Result<(), Self::Error> {
-        self.egui.set_parent(parent, window)
+        self.egui.set_parent(parent, &window.baseview)
     }
 
     fn show(&self, window: &Self::Window) -> Result<(), Self::Error> {
-        self.egui.show(window)
+        self.egui.show(&window.baseview)
     }
 
     fn set_size(&self, size: NativeSize<u32>, window: &Self::Window) -> Result<(), Self::Error> {
-        self.egui.set_size(size, window)
+        self.egui.set_size(size, &window.baseview)
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, window: &Self::Window) -> Option<NativeSize<u32>> {
-        self.egui.adjust_size(size, window)
+        self.egui.adjust_size(size, &window.baseview)
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Self::Window) -> Result<(), Self::Error> {
-        self.egui.set_fallback_scale_factor(scale, window)
+        self.egui.set_fallback_scale_factor(scale, &window.baseview)
     }
 
     fn host_main_thread_callback(&self, window: &Self::Window) {
-        self.egui.host_main_thread_callback(window);
+        self.egui.host_main_thread_callback(&window.baseview);
     }
 
     fn state_changed(&self) {

@@ -283,6 +283,26 @@ mod linux {
         }
     }
 
+    fn loaded_libraries() -> HashSet<String> {
+        let map = std::fs::read_to_string("/proc/self/maps").unwrap();
+        map.split_whitespace().filter(|word| word.contains(".so")).map(str::to_owned).collect()
+    }
+
+    /// A host that quits while another thread unloads OpenGL may crash.
+    #[test]
+    fn no_library_is_unloaded_once_a_window_has_closed() {
+        let screen = Screen::take();
+        let mut host = Host::new::<HeadParams>();
+        for _ in 0..8 {
+            host.open_window(screen.parent);
+            host.close_window();
+            let at_closing = loaded_libraries();
+            std::thread::sleep(Duration::from_millis(100));
+            let unloaded = &at_closing - &loaded_libraries();
+            assert!(unloaded.is_empty(), "{unloaded:?}");
+        }
+    }
+
     #[test]
     fn a_file_dialog_has_the_hosts_window_as_its_parent() {
         let mut session = Session::open::<HeadParams>(|_| ());
