@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 from command import Pinna
@@ -6,6 +7,8 @@ from hosts import HOSTS
 
 # DawDreamer opens a window to load a state if it finds a screen, and tries the first one unasked.
 os.environ["DISPLAY"] = "none"
+# A job that a script starts in the background ignores Ctrl-C, and so would every program that a test starts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):
