@@ -298,7 +298,7 @@ mod tests {
             preset.wish(|wishes| wishes.preset = Some(wish));
             finish_work(&preset);
         }
-        assert_eq!(recent::read(&list), [good]);
+        assert_eq!(recent::read(&list), [std::path::absolute(good).unwrap()]);
     }
 
     #[test]
