@@ -164,6 +164,7 @@ impl<P: ProductView> nice_plug::editor::Editor for Window<P> {
 /// Dropping it closes the window, and then waits for its thread.
 pub struct SystemWindow {
     baseview: baseview::Window,
+    /// It must stand last. Fields are dropped in order, and the thread ends only once the window is closed.
     _thread: Option<WindowThread>,
 }
 

@@ -279,6 +279,7 @@ mod tests {
         ears[0][47_999]
     }
 
+    /// Dropping the worker waits for all the work that was asked for.
     fn finish_work(preset: &ChangingPreset) {
         drop(std::mem::take(&mut *lock(&preset.worker)));
     }

@@ -59,6 +59,7 @@ fn ears_their_fit_and_the_correction_survive_a_change_of_preset_and_each_can_be_
         &pinna_formats::preset::encode(&pinna_engine::Preset { about, product: filters }),
     );
     desk.enter("Open a file", &file);
+    // The first comes with the new preset, and the second with the end of the change, which may be frames later.
     desk.wait_until(|desk| desk.shows("Your choice waits") && desk.shows("made elsewhere"));
     assert!(playing(&desk).product().headphones().is_some());
     choose(&mut desk, "Playing", "Ambisonics, order 2");
